@@ -1,0 +1,13 @@
+export { checkCount, checkOptions, invalidArgument } from './checks.js';
+export * from './contracts/backend.js';
+export * from './contracts/binding.js';
+export type * from './contracts/device.js';
+export type * from './contracts/driver.js';
+export type * from './contracts/memory.js';
+export * from './contracts/portable.js';
+export type * from './contracts/transport.js';
+export { ARRAY_CLASSES, bytesOf, elementBytes, elementTypeOf } from './elements.js';
+export { packError, unpackError, type PackedError } from './error-transfer.js';
+export { cancellation, errnoError, throwIfCancelled, toSyclfsError } from './errors.js';
+export { createNodeFsDriver, nodeFsDriver, openDescriptor } from './node-fs-driver.js';
+export { nextBlockId, plainAllocator } from './memory/plain-allocator.js';

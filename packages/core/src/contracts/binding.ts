@@ -1,0 +1,98 @@
+import type { ArgumentShape, DeviceArgument } from './device.js';
+import type { Allocation } from './memory.js';
+import type { Portable } from './portable.js';
+
+/** A TypeScript launch is cut into at most this many chunks, by its range alone, so reductions repeat exactly. */
+export const MAX_CHUNKS = 1024;
+
+/** The method by which an argument, such as an accessor, takes part in a launch. */
+export const attachToLaunch: unique symbol = Symbol.for('syclfs.attachToLaunch');
+
+/** A kernel argument that needs setting up for each launch, and tidying after it. */
+export interface KernelResource {
+  readonly [attachToLaunch]: {
+    readonly shape: ArgumentShape;
+    /** Called at submission. Throws if the resource cannot serve this launch. */
+    check(queue: object, groupSize: readonly number[] | undefined): void;
+    /** Called when the launch's turn has come, once however often the resource stands in its arguments. */
+    attach(launch: LaunchScope): Attachment | Promise<Attachment>;
+  };
+}
+
+export interface LaunchScope {
+  /** Positive, and unique among the launches that are live in the process. */
+  readonly id: number;
+  readonly range: readonly number[];
+  readonly groupSize: readonly number[] | undefined;
+  /** The queue's memory among the arguments: all that the kernel may name in a call. */
+  readonly regions: readonly Region[];
+  /** Fires when the launch is cancelled. Whatever the kernel waits for must then let it go. */
+  readonly signal: AbortSignal;
+  /** Cancels the launch, which fails with this error. */
+  cancel(reason: Error): void;
+}
+
+/** A whole allocation. One whose block has id 0 is a SharedArrayBuffer of the user's own. */
+export type Region = Allocation;
+
+export interface Attachment {
+  /** What a TypeScript kernel receives. */
+  readonly binding?: Portable<Binding, KernelScope>;
+  /** What a built kernel receives. */
+  readonly argument?: DeviceArgument;
+  /** Called when the kernel has ended, however it ended. A rejection fails the command. */
+  detach?(succeeded: boolean): void | Promise<void>;
+}
+
+export interface BindingSlot {
+  /** The keys that lead from `args` to each place of the value. */
+  readonly paths: readonly (readonly (string | number)[])[];
+  readonly binding: Portable<Binding, KernelScope>;
+}
+
+/** An argument as it lives on one kernel thread, for one launch. */
+export interface Binding {
+  readonly value: unknown;
+  startChunk?(): void;
+  endChunk?(index: number): void;
+  /** Before and after each work-group, or each item of a launch that has no groups. */
+  startUnit?(): void;
+  endUnit?(): void;
+  /** When this thread is done with the launch, also after a failure. What it throws fails the command. */
+  finish?(): void;
+}
+
+/** What a binding may know of the thread that it runs on. */
+export interface KernelScope {
+  /** The linear id of the item that is running. */
+  currentItem(): number;
+  /** True once the launch is cancelled. Every wait polls it. */
+  isCancelled(): boolean;
+  /** True once any item of the launch has failed, or it is cancelled. */
+  hasFailed(): boolean;
+  /** Turns a function's source into a function. */
+  evaluate(expression: string, origin: string): (...args: unknown[]) => unknown;
+}
+
+/**
+ * What a generator kernel yields where its whole group must meet. When all have arrived, the first item's `run` is
+ * called, and every item resumes with its result or its error.
+ */
+export interface Collective {
+  /** Items that meet with different names have diverged. */
+  readonly collective: string;
+  readonly run?: () => unknown;
+}
+
+/** A call that all items of a group make, with `yield*`. */
+export type GroupCall<Result = void> = Generator<Collective, Result, unknown>;
+
+export function* groupCall<Result>(collective: string, run: () => Result): GroupCall<Result> {
+  return (yield { collective, run }) as Result;
+}
+
+/** A host-side argument that a TypeScript kernel receives as `Value`. */
+export interface SeenInKernel<Value> {
+  /** Never set: it only carries the type. */
+  readonly '~inKernel': Value;
+}

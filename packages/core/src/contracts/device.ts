@@ -1,0 +1,116 @@
+import type { ElementType } from '../elements.js';
+import type { SyclfsError } from '../errors.js';
+import type { BindingSlot } from './binding.js';
+import type { Allocation, MemoryBlock, SharedBytes, Span } from './memory.js';
+import type { Portable } from './portable.js';
+
+export type KernelLanguage = 'typescript' | 'opencl' | 'cuda';
+
+export interface DeviceInfo {
+  /** The kind of device, as `--device` names it: `threads`, `opencl`, `cuda`. */
+  readonly kind: string;
+  /** For people: the model, or the runtime. */
+  readonly name: string;
+  readonly language: KernelLanguage;
+  readonly computeUnits: number;
+  readonly maxGroupSize: number;
+  readonly maxLocalBytes: number;
+}
+
+export type MemoryAdvice = 'read-mostly' | 'prefer-device' | 'prefer-host' | 'default';
+
+/** Owns memory and runs kernels. The queue has checked all arguments, and calls only when a command's turn has come. */
+export interface Device {
+  readonly info: DeviceInfo;
+  /** Zeroed memory with `host` set, coherent between commands. */
+  allocShared(byteLength: number): Allocation;
+  /** Zeroed memory. */
+  allocDevice(byteLength: number): Allocation;
+  /** Zeroed memory that the host and a running kernel see alike, for mailboxes. Throws `ERR_UNSUPPORTED`. */
+  allocCoherent(byteLength: number): Allocation & { readonly mapped: Portable<Uint8Array> };
+  /** `host` is given when the user freed the memory, so its pages may go; it is absent after a collection. */
+  free(block: MemoryBlock, host?: SharedBytes): void | Promise<void>;
+  /**
+   * Runs launches one after another, and stops at the first that fails. Once `signal` fires it returns as soon as it
+   * can. It never rejects, and holds the process open only while it runs.
+   */
+  run(launches: readonly Launch[], signal: AbortSignal): Promise<LaunchFailure | undefined>;
+  /** The spans are equally long, and do not overlap. Also called while kernels run. */
+  copy(destination: Span, source: Span): Promise<void>;
+  /** Repeats a pattern of 1, 2, 4 or 8 bytes. */
+  fill(destination: Span, pattern: Uint8Array): Promise<void>;
+  /** A hint: `prefetch`, or the advice of `memAdvise`. */
+  advise?(span: Span, advice: MemoryAdvice | 'prefetch'): Promise<void>;
+  /** Compiles source in `info.language`. `headers` maps include names to their text. */
+  build?(source: string, options: BuildOptions): Promise<Program>;
+  /** Frees every allocation's device side. Shared arrays stay readable. */
+  close(): Promise<void>;
+}
+
+/** A device before it is opened: what `threads()` and `opencl()` return. Each queue opens its own. */
+export interface DeviceProvider<D extends Device = Device> {
+  readonly kind: string;
+  /** Rejects with `ERR_UNSUPPORTED` and the remedy. */
+  open(): Promise<D>;
+}
+
+export interface BuildOptions {
+  readonly headers: Readonly<Record<string, string>>;
+  readonly flags: readonly string[];
+  /** The source's name in the compiler's log. */
+  readonly fileName: string;
+}
+
+export interface Program {
+  /** Throws `ERR_INVALID_ARGUMENT` for a name that the program lacks. */
+  kernel(name: string): BuiltKernel;
+}
+
+export interface BuiltKernel {
+  readonly name: string;
+  /** Throws `ERR_INVALID_ARGUMENT` for a wrong number or kind of argument. Called at submission. */
+  check(args: readonly ArgumentShape[], groupSize: readonly number[] | undefined): void;
+}
+
+export interface ArgumentShape {
+  /** An accessor of files or host functions is a pointer to its mailboxes. */
+  readonly kind: 'memory' | 'accessor' | 'scalar' | 'local';
+  readonly type?: ElementType;
+}
+
+export type DeviceArgument =
+  | { readonly kind: 'memory'; readonly span: Span & { readonly block: MemoryBlock } }
+  | { readonly kind: 'scalar'; readonly bytes: Uint8Array }
+  | { readonly kind: 'local'; readonly byteLength: number };
+
+/** TypeScript code for a kernel. Each distinct kernel is one object for the life of the process. */
+export type KernelCode =
+  | { readonly kind: 'function'; readonly id: number; readonly expression: string; readonly origin: string }
+  | { readonly kind: 'module'; readonly id: number; readonly url: string; readonly exportName: string };
+
+interface LaunchGeometry {
+  /** One to three sizes. As in SYCL the last varies fastest, so it is dimension 0 in OpenCL and x in CUDA. */
+  readonly range: readonly number[];
+  readonly groupSize: readonly number[] | undefined;
+}
+
+export interface TypeScriptLaunch extends LaunchGeometry {
+  readonly code: KernelCode;
+  /** Survives a structured clone. Each binding's value belongs at its path in here. */
+  readonly args: unknown;
+  readonly bindings: readonly BindingSlot[];
+}
+
+export interface BuiltLaunch extends LaunchGeometry {
+  readonly kernel: BuiltKernel;
+  readonly args: readonly DeviceArgument[];
+}
+
+/** A device is given only the kind that suits its language. */
+export type Launch = TypeScriptLaunch | BuiltLaunch;
+
+export interface LaunchFailure {
+  /** The launches before this one succeeded. */
+  readonly index: number;
+  readonly error: SyclfsError;
+}

@@ -1,0 +1,104 @@
+import type { ElementArray } from '../elements.js';
+import type { Memory, MemoryBlock } from './memory.js';
+
+export interface OpenFlags {
+  readonly read: boolean;
+  readonly write: boolean;
+  readonly create: boolean;
+  readonly truncate: boolean;
+  /** Such a file is written through `append` alone. */
+  readonly append: boolean;
+}
+
+/** Who asked: a running kernel, a call such as `file.read`, or a command such as `enqueueRead`. */
+export type Origin = 'kernel' | 'host' | 'queue';
+
+/**
+ * Moves bytes at a position between a file and memory. Each thread that makes file calls has its own instance, and
+ * calls it synchronously; a handle from one instance must work in all of them. It throws errors whose `code` is an
+ * errno name, and the caller adds the operation and the path.
+ *
+ * `byteOffset` counts from the start of `memory`. No transfer is empty or longer than 2 GiB less a page, and the
+ * caller continues one that comes up short.
+ */
+export interface StorageDriver {
+  /** Returns a handle from 0 to 2³¹ − 1. Never blocks on a pipe. */
+  open(path: string, flags: OpenFlags): number;
+  /** The handle is gone even if this throws. */
+  close(handle: number): void;
+  size(handle: number): number;
+  sync(handle: number): void;
+  /** Returns the bytes read: 0 only at the end of the file. Leaves the rest of the memory as it was. */
+  read(
+    handle: number,
+    memory: Memory,
+    byteOffset: number,
+    byteLength: number,
+    position: number,
+    origin: Origin,
+  ): number;
+  write(
+    handle: number,
+    memory: Memory,
+    byteOffset: number,
+    byteLength: number,
+    position: number,
+    origin: Origin,
+  ): number;
+  /** Writes at the end in one step, so that no other append comes between its bytes. */
+  append(handle: number, memory: ElementArray, byteOffset: number, byteLength: number): number;
+
+  /** Many reads at once. Without it they are made one by one. */
+  readBatch?(handle: number, memory: Memory, batch: Batch, origin: Origin): void;
+  /** The entries never overlap in the file. */
+  writeBatch?(handle: number, memory: Memory, batch: Batch, origin: Origin): void;
+  /** Starts a read for `readAsync`, or returns `undefined` to have it made at once. */
+  startRead?(
+    handle: number,
+    memory: ElementArray,
+    byteOffset: number,
+    byteLength: number,
+    position: number,
+  ): PendingRead | undefined;
+  /** Whether this device memory may be passed for this file. If not, or without this method, it is staged. */
+  reaches?(handle: number, block: MemoryBlock, origin: Origin): boolean;
+  /** Whether bytes go between this file, or a usual file, and a kernel's memory with no staging. True by default. */
+  hasDma?(path?: string): boolean;
+
+  // Only the instance on the queue's own thread gets the calls below.
+
+  /** The block will be reused for many transfers. */
+  pin?(block: MemoryBlock): void | Promise<void>;
+  /** The block is about to be freed. */
+  forget?(block: MemoryBlock): void | Promise<void>;
+  /** One sentence for each faster route that is missing or was refused, with the remedy. */
+  fallbacks?(): string[];
+  /** The queue is closing: no file is open, and no other thread is left. */
+  dispose?(): void | Promise<void>;
+}
+
+export interface Batch {
+  /** Where the first entry lies in memory. The others follow it, packed. */
+  readonly byteOffset: number;
+  readonly positions: Float64Array;
+  readonly sizes: Float64Array;
+  /** Filled by the driver with each entry's bytes moved, or its negated errno. The caller continues short entries. */
+  readonly results: Float64Array;
+}
+
+export interface PendingRead {
+  isDone(): boolean;
+  /** Returns as `read` does. Called exactly once, on the thread that started the read. */
+  finish(): number;
+}
+
+export interface DriverContext {
+  /** Returns a function that counts bytes under this route in `queue.stats()`. Take it once, and keep it. */
+  route(name: string): (byteLength: number) => void;
+}
+
+/** Decodes a picture on the calling thread's behalf, which waits for it. */
+export interface ImageDecoder {
+  /** Fills RGBA bytes and returns `[height, width]`. Throws `ERR_TOO_LARGE`, `ERR_FORMAT` or `ERR_CORRUPT`. */
+  decode(encoded: Uint8Array, pixels: Uint8Array, isCancelled: () => boolean): [number, number];
+}

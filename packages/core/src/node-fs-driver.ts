@@ -1,0 +1,55 @@
+import { closeSync, constants, fstatSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
+import type { DriverContext, OpenFlags, StorageDriver } from './contracts/driver.js';
+import { portable, type Portable } from './contracts/portable.js';
+import { bytesOf } from './elements.js';
+import { errnoError } from './errors.js';
+
+/** Opens a descriptor for positioned I/O, with any further `O_` flags. Refuses folders, pipes and sockets. */
+export function openDescriptor(path: string, flags: OpenFlags, extraFlags = 0): number {
+  const { O_RDONLY, O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND, O_NONBLOCK, O_NOCTTY } = constants;
+  const access = flags.write ? (flags.read ? O_RDWR : O_WRONLY) : O_RDONLY;
+  const behaviour = (flags.create ? O_CREAT : 0) | (flags.truncate ? O_TRUNC : 0) | (flags.append ? O_APPEND : 0);
+  let descriptor: number;
+  try {
+    // Without O_NONBLOCK, opening a pipe waits for its other end.
+    descriptor = openSync(path, access | behaviour | O_NONBLOCK | O_NOCTTY | extraFlags, 0o666);
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).code === 'ENXIO' ? errnoError('ESPIPE') : error;
+  }
+  try {
+    const stats = fstatSync(descriptor);
+    if (stats.isDirectory()) throw errnoError('EISDIR');
+    if (stats.isFIFO() || stats.isSocket()) throw errnoError('ESPIPE');
+    return descriptor;
+  } catch (error) {
+    closeSync(descriptor);
+    throw error;
+  }
+}
+
+/** A driver of plain POSIX calls. Its handles are descriptors, and it counts its bytes under `route`. */
+export function createNodeFsDriver(options: { route?: string } | undefined, context: DriverContext): StorageDriver {
+  const count = context.route(options?.route ?? 'node:fs');
+  const counted = (byteLength: number): number => (count(byteLength), byteLength);
+  // Node's own offset argument stops at 2³¹, so each call takes a view.
+  return {
+    open: (path, flags) => openDescriptor(path, flags),
+    close: closeSync,
+    size: (descriptor) => fstatSync(descriptor).size,
+    sync: fsyncSync,
+    read: (descriptor, memory, byteOffset, byteLength, position) =>
+      counted(
+        readSync(descriptor, bytesOf(memory as ArrayBufferView, byteOffset, byteLength), 0, byteLength, position),
+      ),
+    write: (descriptor, memory, byteOffset, byteLength, position) =>
+      counted(
+        writeSync(descriptor, bytesOf(memory as ArrayBufferView, byteOffset, byteLength), 0, byteLength, position),
+      ),
+    append: (descriptor, memory, byteOffset, byteLength) =>
+      counted(writeSync(descriptor, bytesOf(memory, byteOffset, byteLength))),
+  };
+}
+
+export function nodeFsDriver(options?: { route?: string }): Portable<StorageDriver, DriverContext> {
+  return portable(new URL('./portables.js', import.meta.url), 'createNodeFsDriver', options);
+}

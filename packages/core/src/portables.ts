@@ -1,0 +1,1 @@
+export { createNodeFsDriver } from './node-fs-driver.js';

@@ -1,0 +1,3 @@
+export { run, runProgram, tsx, userProject } from './programs.js';
+export { openFilesUnder, scratchFolder, seededBytes } from './scratch.js';
+export { corpus, hasCommand, needs, repositoryRoot, toolCache } from './tiers.js';
