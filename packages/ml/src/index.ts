@@ -1,1 +1,2 @@
-export {};
+export * from './datasets/index.js';
+export { detectRanks, type Ranks } from './ranks.js';
