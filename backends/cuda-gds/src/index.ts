@@ -1,1 +1,1 @@
-export {};
+export { cudaGds, type CudaGdsOptions } from './backend.js';
