@@ -1,10 +1,18 @@
-import { SyclfsError } from '@syclfs/core';
 import type { ImageDecoder } from '@syclfs/core/backend';
+import { decodeBmp } from './bmp/decode.js';
+import { formatOf } from './formats.js';
+import { SharpClient } from './sharp-client.js';
+
+// Calls block, so all the decoders of a thread can share one client.
+let client: SharpClient | undefined;
 
 export function createDecoder(): ImageDecoder {
   return {
-    decode() {
-      throw new SyclfsError('ERR_UNSUPPORTED', 'no picture format is built in yet');
+    decode(encoded, pixels, isCancelled) {
+      const format = formatOf(encoded);
+      if (format === 'BMP') return decodeBmp(encoded, pixels);
+      if (!client || client.isAbandoned) client = new SharpClient();
+      return client.decode(format, encoded, pixels, isCancelled);
     },
   };
 }

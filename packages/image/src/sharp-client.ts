@@ -1,0 +1,65 @@
+import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from 'node:worker_threads';
+import { SyclfsError } from '@syclfs/core';
+import { unpackError } from '@syclfs/core/backend';
+import type { Format } from './formats.js';
+import type { Reply, Request, SharpThreadData } from './protocol.js';
+import { expandRgb } from './rgba.js';
+
+const POLL_MS = 25;
+/** Counted in polls and not by the clock, so that a process that was suspended does not give up on waking. */
+const MAX_SILENT_POLLS = 30_000 / POLL_MS;
+
+/** The blocking side of one sharp thread, which ends with the thread that started it. */
+export class SharpClient {
+  readonly #worker: Worker;
+  readonly #port: MessagePort;
+  readonly #pulse = new Int32Array(new SharedArrayBuffer(4));
+  #staging = new SharedArrayBuffer(0);
+  /** A request was left unanswered, so this client must be replaced. */
+  isAbandoned = false;
+
+  constructor() {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: SharpThreadData = { port: port2, pulse: this.#pulse };
+    const url = new URL('./sharp-thread.js', import.meta.url);
+    const env = { ...process.env, NODE_OPTIONS: '' };
+    this.#port = port1;
+    this.#worker = new Worker(url, { workerData, transferList: [port2], execArgv: [], env });
+    this.#worker.on('error', () => (this.isAbandoned = true)).unref();
+  }
+
+  decode(format: Format, encoded: Uint8Array, pixels: Uint8Array, isCancelled: () => boolean): [number, number] {
+    const copy = new Uint8Array(encoded);
+    const request: Request = { format, encoded: copy, capacityBytes: pixels.byteLength };
+    this.#port.postMessage(request, [copy.buffer]);
+    const reply = this.#waitForReply(isCancelled);
+    if ('error' in reply) throw unpackError(reply.error);
+
+    this.#staging = reply.staging ?? this.#staging;
+    const { width, height, channels } = reply.picture;
+    if (channels === 4) Buffer.from(this.#staging, 0, width * height * 4).copy(pixels);
+    else {
+      const rgba = new DataView(pixels.buffer, pixels.byteOffset, pixels.byteLength);
+      expandRgb(new DataView(this.#staging), rgba, width * height);
+    }
+    return [height, width];
+  }
+
+  #waitForReply(isCancelled: () => boolean): Reply {
+    for (let silentPolls = 0; silentPolls < MAX_SILENT_POLLS; ) {
+      const pulse = Atomics.load(this.#pulse, 0);
+      const received = receiveMessageOnPort(this.#port);
+      if (received) return received.message as Reply;
+      if (isCancelled()) throw this.#abandon(new SyclfsError('ECANCELED', 'cancelled while the picture was decoded'));
+      silentPolls = Atomics.wait(this.#pulse, 0, pulse, POLL_MS) === 'timed-out' ? silentPolls + 1 : 0;
+    }
+    throw this.#abandon(new SyclfsError('ETIMEDOUT', 'the decoding thread stopped answering. Check free memory'));
+  }
+
+  #abandon(reason: SyclfsError): SyclfsError {
+    this.isAbandoned = true;
+    // With its port closed, the thread ends by itself once sharp has returned.
+    this.#port.close();
+    return reason;
+  }
+}
