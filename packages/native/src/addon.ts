@@ -1,0 +1,86 @@
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { readSwitches } from './options.js';
+
+type View = ArrayBufferView;
+
+/** A read that runs on another thread. */
+export interface BackgroundRead {
+  isDone(): boolean;
+  finish(): number;
+}
+
+/** File calls return the bytes moved or a negated errno, and leave the bytes of each route in the engine's tally. */
+export interface Engine {
+  read(descriptor: number, memory: View, byteOffset: number, byteLength: number, position: number): number;
+  write(descriptor: number, memory: View, byteOffset: number, byteLength: number, position: number): number;
+  readBatch(descriptor: number, memory: View, byteOffset: number, ...batch: BatchArrays): void;
+  writeBatch(descriptor: number, memory: View, byteOffset: number, ...batch: BatchArrays): void;
+  /** Returns the result itself if the read needed no waiting. */
+  startRead(
+    descriptor: number,
+    memory: View,
+    byteOffset: number,
+    byteLength: number,
+    position: number,
+  ): BackgroundRead | number;
+}
+
+type BatchArrays = [positions: Float64Array, sizes: Float64Array, results: Float64Array];
+
+/** A computation returns a promise if `isAsync`, and has finished otherwise. */
+type Computation<Args extends unknown[]> = (
+  isAsync: boolean,
+  useSimd: boolean,
+  ...args: Args
+) => Promise<void> | undefined;
+
+export interface Addon {
+  /** Shorter transfers are one plain system call, for which `pread` and `pwrite` are the quickest way. */
+  readonly smallBytes: number;
+  readonly pageBytes: number;
+  readonly Engine: new (useIoUring: boolean, useDirect: boolean, tally: Float64Array, refusals: Int32Array) => Engine;
+  readonly pread: Engine['read'];
+  readonly pwrite: Engine['write'];
+  /** 0 if io_uring works here, -1 if the addon was built without it, or else an errno. */
+  probeIoUring(): number;
+  /** Frees the calling thread's ring and bounce buffer. */
+  releaseThread(): void;
+
+  /** The bytes from the start of `memory` to the next multiple of `alignment`. */
+  paddingOf(memory: View, alignment: number): number;
+  /** For zeroed memory alone. */
+  useHugePages(memory: View): void;
+  discard(memory: View): void;
+  adjustExternalMemory(changeBytes: number): void;
+
+  crc32c(useSimd: boolean, bytes: View, seed: number): number;
+  /** `checksums` holds the seeds at first. */
+  readonly crc32cRanges: Computation<
+    [bytes: View, offsets: Float64Array, lengths: Float64Array, checksums: Uint32Array]
+  >;
+  readonly convert: Computation<[destination: View, to: number, source: View, from: number]>;
+  readonly copy: Computation<[destination: View, source: View]>;
+}
+
+type Loaded =
+  { readonly addon: Addon; readonly problem?: undefined } | { readonly addon?: undefined; readonly problem: string };
+
+let loaded: Loaded | undefined;
+let forComputing: { readonly addon: Addon | undefined; readonly useSimd: boolean } | undefined;
+
+export function loadAddon(): Loaded {
+  try {
+    const findAndLoad = (): ((folder: string) => Addon) => createRequire(import.meta.url)('node-gyp-build');
+    return (loaded ??= { addon: findAndLoad()(fileURLToPath(new URL('..', import.meta.url))) });
+  } catch (error) {
+    return (loaded = { problem: (error as Error).message.trim().split('\n')[0]! });
+  }
+}
+
+/** What checksums, conversions and copies may use. They take no options, so the environment decides, once. */
+export function computeSupport(): NonNullable<typeof forComputing> {
+  if (forComputing) return forComputing;
+  const switches = readSwitches();
+  return (forComputing = { addon: switches.addon ? undefined : loadAddon().addon, useSimd: !switches.simd });
+}

@@ -1,0 +1,100 @@
+import {
+  createNodeFsDriver,
+  errnoError,
+  portable,
+  type DriverContext,
+  type Portable,
+  type StorageDriver,
+} from '@syclfs/core/backend';
+import { loadAddon } from './addon.js';
+import { addonFallback, directFallback, ioUringFallback, REFUSALS, sentencesOf } from './fallbacks.js';
+import { readSwitches, type NativeOptions, type Switches } from './options.js';
+
+/** In the order of the addon's tally. With `+copy`, the bytes passed through an aligned buffer on their way. */
+const ROUTES = [
+  'native:page-cache',
+  'native:io_uring-direct',
+  'native:io_uring-direct+copy',
+  'native:threads-direct',
+  'native:threads-direct+copy',
+];
+
+export interface DriverSettings {
+  readonly switches: Switches;
+  /** Shared by the driver's instances, since only one of them is asked for its fallbacks. */
+  readonly refusals: Int32Array;
+}
+
+export function driverSettings(options?: NativeOptions): DriverSettings {
+  return { switches: readSwitches(options), refusals: new Int32Array(new SharedArrayBuffer(4 * REFUSALS.count)) };
+}
+
+/** The storage driver of the native engine. Make one for each queue. */
+export function nativeDriver(options?: NativeOptions): Portable<StorageDriver, DriverContext> {
+  return portable(new URL('./portables.js', import.meta.url), 'createNativeDriver', driverSettings(options));
+}
+
+/** Its handles are plain descriptors, and it keeps nothing else for a file, so any thread can serve any handle. */
+export function createNativeDriver({ switches, refusals }: DriverSettings, context: DriverContext): StorageDriver {
+  const addon = switches.addon ? undefined : loadAddon().addon;
+  if (!addon) {
+    return { ...createNodeFsDriver(undefined, context), fallbacks: () => sentencesOf(addonFallback(switches)) };
+  }
+
+  const { pread, pwrite, smallBytes } = addon;
+  const tally = new Float64Array(ROUTES.length);
+  const engine = new addon.Engine(!switches.ioUring, !switches.direct, tally, refusals);
+  const counters = ROUTES.map((route) => context.route(route));
+  const countPageCache = counters[0]!;
+
+  function countTally(): void {
+    for (let route = 0; route < tally.length; route++) if (tally[route]! > 0) counters[route]!(tally[route]!);
+    tally.fill(0);
+  }
+  function settle(result: number): number {
+    countTally();
+    if (result < 0) throw errnoError(result);
+    return result;
+  }
+  function settleSmall(result: number): number {
+    if (result < 0) throw errnoError(result);
+    countPageCache(result);
+    return result;
+  }
+
+  let ioUringProbe: number | undefined;
+  // Without `reaches`, this driver is given host memory alone.
+  return {
+    ...createNodeFsDriver({ route: ROUTES[0] }, { route: () => countPageCache }),
+    read: (handle, memory, byteOffset, byteLength, position) =>
+      byteLength < smallBytes
+        ? settleSmall(pread(handle, memory as ArrayBufferView, byteOffset, byteLength, position))
+        : settle(engine.read(handle, memory as ArrayBufferView, byteOffset, byteLength, position)),
+    write: (handle, memory, byteOffset, byteLength, position) =>
+      byteLength < smallBytes
+        ? settleSmall(pwrite(handle, memory as ArrayBufferView, byteOffset, byteLength, position))
+        : settle(engine.write(handle, memory as ArrayBufferView, byteOffset, byteLength, position)),
+    readBatch(handle, memory, { byteOffset, positions, sizes, results }) {
+      engine.readBatch(handle, memory as ArrayBufferView, byteOffset, positions, sizes, results);
+      countTally();
+    },
+    writeBatch(handle, memory, { byteOffset, positions, sizes, results }) {
+      engine.writeBatch(handle, memory as ArrayBufferView, byteOffset, positions, sizes, results);
+      countTally();
+    },
+    startRead(handle, memory, byteOffset, byteLength, position) {
+      const read = engine.startRead(handle, memory, byteOffset, byteLength, position);
+      if (typeof read === 'number') return { isDone: () => true, finish: () => settleSmall(read) };
+      return { isDone: () => read.isDone(), finish: () => settle(read.finish()) };
+    },
+    fallbacks() {
+      if (switches.direct) return sentencesOf(directFallback(switches, 0));
+      ioUringProbe ??= switches.ioUring ? 0 : addon.probeIoUring();
+      return sentencesOf(
+        ioUringFallback(switches, Atomics.load(refusals, REFUSALS.ioUring) || ioUringProbe),
+        directFallback(switches, Atomics.load(refusals, REFUSALS.direct)),
+      );
+    },
+    dispose: () => addon.releaseThread(),
+  };
+}
