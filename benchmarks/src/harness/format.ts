@@ -1,0 +1,57 @@
+import type { Row, Timing } from './results.js';
+
+const NAME_WIDTH = 44;
+
+function figure(value: number): string {
+  return value >= 100 ? value.toFixed(0) : value.toPrecision(3);
+}
+
+export function formatRate(perSecond: number, unit: string): string {
+  if (unit === 'bytes') return `${figure(perSecond / 1e9)} GB/s`;
+  const [scale, prefix] = perSecond >= 1e6 ? [1e6, 'M '] : perSecond >= 1e3 ? [1e3, 'k '] : [1, ''];
+  return `${figure(perSecond / scale)} ${prefix}${unit}/s`;
+}
+
+export function formatQuantity(value: number, unit: string): string {
+  return unit === 'bytes' ? `${figure(value / 2 ** 20)} MiB` : `${figure(value)} ${unit}`;
+}
+
+const verdict = (met: boolean | undefined): string => (met ? 'met' : 'MISSED');
+
+function timingLine({ name, perSecond, seconds, runSeconds }: Timing, unit: string): string {
+  const spread = Math.round((100 * (Math.max(...runSeconds) - Math.min(...runSeconds))) / seconds / 2);
+  return `    ${name.padEnd(NAME_WIDTH)} ${formatRate(perSecond, unit).padStart(18)} ${`±${spread}%`.padStart(5)}`;
+}
+
+export function formatRow(row: Row): string {
+  switch (row.kind) {
+    case 'skipped':
+      return `  ${row.name}: skipped, needs ${row.needs}`;
+    case 'failed':
+      return `  ${row.name}: FAILED\n${row.error.replace(/^/gm, '    ')}`;
+    case 'measurement': {
+      const bounds = Object.entries({ 'at least': row.atLeast, 'at most': row.atMost }).flatMap(([words, bound]) =>
+        bound === undefined ? [] : [`${words} ${formatQuantity(bound, row.unit)}`],
+      );
+      const target = bounds.length > 0 ? `  target ${bounds.join(', ')}: ${verdict(row.met)}` : '';
+      return `  ${row.name.padEnd(NAME_WIDTH + 2)} ${formatQuantity(row.value, row.unit).padStart(18)}${target}`;
+    }
+    case 'comparison': {
+      const peers = row.peers.map((peer) => {
+        if ('needs' in peer) return `    ${peer.name}: skipped, needs ${peer.needs}`;
+        const target = peer.target === undefined ? '' : `  target ${+peer.target.toFixed(2)}×: ${verdict(peer.met)}`;
+        return `${timingLine(peer, row.unit)}  ours is ${figure(peer.ratio)}×${target}`;
+      });
+      return [`  ${row.name}`, timingLine(row.ours, row.unit), ...peers].join('\n');
+    }
+  }
+}
+
+export function formatSummary(rows: readonly Row[]): string {
+  const parts = rows.flatMap((row): readonly object[] => (row.kind === 'comparison' ? row.peers : [row]));
+  const marks = parts.flatMap((part) => ('met' in part ? [part.met] : []));
+  const met = marks.filter(Boolean).length;
+  const skipped = parts.filter((part) => 'needs' in part).length;
+  const failed = rows.filter((row) => row.kind === 'failed').length;
+  return `${met} targets met, ${marks.length - met} missed, ${skipped} skipped, ${failed} failed`;
+}

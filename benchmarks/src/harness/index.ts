@@ -1,0 +1,4 @@
+export { hasCommand, repositoryRoot, runCommand, runNode, runNodeProgram, toolCache } from './children.js';
+export { median } from './compare.js';
+export { fillSeeded, makeCached, makeCold } from './files.js';
+export { contender, type Bench, type Comparison, type Contender, type Peer, type Skip, type Suite } from './suite.js';

@@ -1,0 +1,58 @@
+import { inspect } from 'node:util';
+import { compare } from './compare.js';
+import type { Outcome, Row } from './results.js';
+import type { Bench, Suite } from './suite.js';
+
+export interface RunSettings {
+  readonly folder: string;
+  readonly quick: boolean;
+  /** Overrides each row's number of timed runs. */
+  readonly runs?: number;
+  /** A row runs if its name holds one of these, in any case, or if there are none. */
+  readonly filters: readonly string[];
+  onRow(row: Row): void;
+}
+
+export async function runSuite(suite: Suite, settings: RunSettings): Promise<Row[]> {
+  const { folder, quick, filters } = settings;
+  const rows: Row[] = [];
+
+  function add(row: Row): void {
+    rows.push(row);
+    settings.onRow(row);
+  }
+  async function record(name: string, produce: () => Promise<Outcome>): Promise<void> {
+    if (filters.length > 0 && !filters.some((filter) => name.toLowerCase().includes(filter.toLowerCase()))) return;
+    add({ name, ...(await produce().catch(failure)) });
+  }
+
+  const bench: Bench = {
+    folder,
+    quick,
+    scaled: (amount) => (quick ? Math.ceil(amount / 8) : amount),
+    compare: (name, setUp) =>
+      record(name, async () => {
+        const comparison = await setUp();
+        if ('needs' in comparison) return { kind: 'skipped', needs: comparison.needs };
+        try {
+          return await compare(comparison, settings.runs ?? (quick ? 1 : (comparison.runs ?? 5)));
+        } finally {
+          await comparison.tearDown?.();
+        }
+      }),
+    measure: (name, take) =>
+      record(name, async () => {
+        const measurement = await take();
+        if ('needs' in measurement) return { kind: 'skipped', needs: measurement.needs };
+        const { value, atMost, atLeast } = measurement;
+        const met = value <= (atMost ?? Infinity) && value >= (atLeast ?? -Infinity);
+        return { kind: 'measurement', ...measurement, ...((atMost ?? atLeast) !== undefined && { met }) };
+      }),
+  };
+  await suite.run(bench).catch((error: unknown) => add({ name: 'The suite itself', ...failure(error) }));
+  return rows;
+}
+
+function failure(error: unknown): Outcome {
+  return { kind: 'failed', error: inspect(error).slice(0, 2000) };
+}
