@@ -1,1 +1,2 @@
-export {};
+export { deviceHeaders, includeDirectory } from './headers.js';
+export { errorCodeOf } from './mailbox/result-codes.js';

@@ -1,0 +1,18 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** The folder that holds syclfs.h, for a compiler's `-I`. */
+export const includeDirectory: string = fileURLToPath(new URL('../include', import.meta.url));
+
+let headers: Readonly<Record<string, string>> | undefined;
+
+function withPartsInlined(name: string): string {
+  const text = readFileSync(join(includeDirectory, name), 'utf8');
+  return text.replace(/^#include "(syclfs_\w+\.h)"$/gm, (_line, part: string) => withPartsInlined(part));
+}
+
+/** syclfs.h as one text that includes no other of ours, for compilers that take their headers from memory. */
+export function deviceHeaders(): Readonly<Record<string, string>> {
+  return (headers ??= Object.freeze({ 'syclfs.h': withPartsInlined('syclfs.h') }));
+}
