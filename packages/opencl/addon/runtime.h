@@ -1,0 +1,150 @@
+// Owners of OpenCL's objects, and the calls that use them. Nothing here touches JavaScript.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "opencl-api.h"
+
+namespace syclfs {
+
+struct Failure {
+  std::string call;
+  int32_t status;
+  std::string detail = {};
+};
+
+struct Releaser {
+  void operator()(cl_context) const;
+  void operator()(cl_command_queue) const;
+  void operator()(cl_program) const;
+  void operator()(cl_kernel) const;
+  void operator()(cl_event) const;
+};
+
+template <class Handle>
+using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, Releaser>;
+
+struct DeviceFacts {
+  cl_platform_id platform;
+  cl_device_id device;
+  uint32_t platformIndex, computeUnits;
+  std::string platformName, name, version, extensions;
+  uint64_t typeBits, svmBits, memoryBytes, maxAllocationBytes, maxLocalBytes, maxGroupSize;
+  std::array<size_t, 3> maxGroupShape;
+};
+
+// Opens the loader, which stays open for the life of the process.
+std::vector<DeviceFacts> ListDevices(const std::string& loader);
+
+class Context {
+ public:
+  Context(cl_platform_id platform, cl_device_id device);
+  cl_context handle() const { return context_.get(); }
+  cl_device_id device() const { return device_; }
+
+  // A queue that nothing else is using, so that no command waits behind an unrelated kernel.
+  class Lease {
+   public:
+    explicit Lease(Context& context);
+    ~Lease();
+    cl_command_queue queue() const { return queue_.get(); }
+
+   private:
+    Context& context_;
+    Owned<cl_command_queue> queue_;
+  };
+
+ private:
+  cl_device_id device_;
+  Owned<cl_context> context_;
+  std::mutex mutex_;
+  std::vector<Owned<cl_command_queue>> idleQueues_;
+};
+
+// Zeroed shared virtual memory. Coherent memory is fine-grained with atomics; the rest only the device may touch.
+class Svm {
+ public:
+  Svm(std::shared_ptr<Context> context, size_t byteLength, bool isCoherent);
+  ~Svm();
+  Svm(const Svm&) = delete;
+  void* data() const { return data_; }
+  size_t byteLength() const { return byteLength_; }
+  // Null for coherent memory, which is zero from the start.
+  cl_event zeroed() const { return zeroed_.get(); }
+
+ private:
+  std::shared_ptr<Context> context_;
+  size_t byteLength_;
+  void* data_;
+  Owned<cl_event> zeroed_;
+};
+
+struct Parameter {
+  std::string name, typeName, space;
+  bool isConst;
+};
+
+struct Kernel {
+  Owned<cl_kernel> handle;
+  std::string name;
+  std::vector<Parameter> parameters;
+  uint64_t maxGroupSize, localBytes;
+  std::array<size_t, 3> requiredShape;
+  // Arguments are state of the kernel object until the launch is enqueued.
+  std::mutex arguments;
+};
+
+std::vector<std::shared_ptr<Kernel>> Build(Context& context, const std::string& source, const std::string& flags);
+
+// A pointer, a scalar's bytes, or a size of local memory.
+using Argument = std::variant<void*, std::string, size_t>;
+
+struct LaunchStep {
+  std::shared_ptr<Kernel> kernel;
+  std::vector<Argument> arguments;
+  std::vector<size_t> globalShape, groupShape;
+  std::vector<void*> reachable;
+  bool mayCompile;
+};
+
+struct CopyStep {
+  void *destination, *source;
+  size_t byteLength;
+  bool isOnHost;
+};
+
+struct FillStep {
+  void* destination;
+  std::string pattern;
+  size_t byteLength;
+  bool isOnHost;
+};
+
+using Step = std::variant<LaunchStep, CopyStep, FillStep>;
+
+// Steps that one thread carries out in order, while another may watch or stop it.
+class Sequence {
+ public:
+  // Throws the failure of step `completed()`.
+  void Run(Context& context, const std::vector<Step>& steps, const std::vector<std::shared_ptr<Svm>>& memory);
+  // No further step starts. A kernel that has been enqueued cannot be taken back.
+  void Stop() { isStopped_ = true; }
+  bool IsKernelRunning();
+  size_t completed() const { return completed_; }
+
+ private:
+  void Launch(cl_command_queue queue, const LaunchStep& step);
+
+  std::atomic<bool> isStopped_ = false;
+  std::atomic<size_t> completed_ = 0;
+  std::mutex mutex_;
+  Owned<cl_event> launch_;
+};
+
+}  // namespace syclfs

@@ -1,0 +1,1 @@
+export { viewCoherent } from './coherent-views.js';

@@ -1,0 +1,81 @@
+import type { Span } from '@syclfs/core/backend';
+import type { DeviceMemory, Place } from './memory.js';
+
+export interface Move {
+  readonly destination: Place;
+  readonly source: Place;
+  readonly byteLength: number;
+}
+
+const endOf = (span: Span): number => span.byteOffset + span.byteLength;
+
+/** The parts of `span`, as offsets into it, that none of `others` covers. */
+function uncovered(span: Span, others: Iterable<Span>): [number, number][] {
+  const neighbours = [...others].filter(({ block }) => block?.id === span.block?.id);
+  const gaps: [number, number][] = [];
+  let cursor = span.byteOffset;
+  const addGap = (end: number): void => {
+    if (end > cursor) gaps.push([cursor - span.byteOffset, end - span.byteOffset]);
+  };
+  for (const other of neighbours.sort((a, b) => a.byteOffset - b.byteOffset)) {
+    addGap(Math.min(other.byteOffset, endOf(span)));
+    cursor = Math.max(cursor, endOf(other));
+  }
+  addGap(endOf(span));
+  return gaps;
+}
+
+/**
+ * A GPU cannot address a SharedArrayBuffer, so each shared array has a twin that it can. The bytes that kernels name
+ * go to the twin before they run, and come back afterwards. Bytes that a running kernel has there stay as they are.
+ */
+export class Twins {
+  readonly #memory: DeviceMemory;
+  readonly #transfer: (moves: readonly Move[]) => Promise<void>;
+  readonly #lent: Span[] = [];
+  #lastTransfer: Promise<unknown> = Promise.resolve();
+
+  constructor(memory: DeviceMemory, transfer: (moves: readonly Move[]) => Promise<void>) {
+    this.#memory = memory;
+    this.#transfer = transfer;
+  }
+
+  /** Must be followed by `takeBack`, even if it rejects. */
+  async lend(spans: readonly Span[]): Promise<void> {
+    const moves: Move[] = [];
+    for (const span of spans) {
+      moves.push(...this.#moves(span, this.#lent, 'to twin'));
+      this.#lent.push(span);
+    }
+    await this.#inTurn(moves);
+  }
+
+  async takeBack(spans: readonly Span[], written: readonly Span[]): Promise<void> {
+    for (const span of spans) {
+      const index = this.#lent.indexOf(span);
+      if (index >= 0) this.#lent.splice(index, 1);
+    }
+    await this.#inTurn(written.flatMap((span, index) => this.#moves(span, written.slice(0, index), 'to host')));
+  }
+
+  /** Passes on what a command wrote to the host's bytes, which a running kernel's twin would otherwise undo. */
+  async refresh(span: Span): Promise<void> {
+    const isLent = ({ block }: Span): boolean => block?.id === span.block?.id;
+    if (this.#lent.some(isLent)) await this.#inTurn(this.#moves(span, [], 'to twin'));
+  }
+
+  #moves(span: Span, except: Iterable<Span>, direction: 'to twin' | 'to host'): Move[] {
+    return uncovered(span, except).map(([begin, end]) => {
+      const shift = (place: Place): Place => ({ ...place, pointer: place.pointer + BigInt(begin) });
+      const [host, twin] = [shift(this.#memory.place(span)), shift(this.#memory.placeForKernel(span))];
+      const [destination, source] = direction === 'to twin' ? [twin, host] : [host, twin];
+      return { destination, source, byteLength: end - begin };
+    });
+  }
+
+  #inTurn(moves: readonly Move[]): Promise<void> {
+    const done = this.#lastTransfer.then(() => this.#transfer(moves));
+    this.#lastTransfer = done.catch(() => {});
+    return done;
+  }
+}
