@@ -1,3 +1,8 @@
 import { packageBuild } from '../../tsup.base.js';
 
-export default packageBuild({ index: 'src/index.ts', backend: 'src/backend.ts', portables: 'src/portables.ts' });
+export default packageBuild({
+  index: 'src/index.ts',
+  backend: 'src/backend.ts',
+  portables: 'src/portables.ts',
+  'io-worker': 'src/host-io/io-worker.ts',
+});

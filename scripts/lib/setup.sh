@@ -96,7 +96,7 @@ build() {
     has_liburing || apt_install "io_uring, so direct I/O uses threads" liburing-dev || true
     SYCLFS_TOOLCHAIN=$(toolchain)
     export SYCLFS_TOOLCHAIN
-    quietly pnpm install --frozen-lockfile --prod=false --config.confirmModulesPurge=false || exit
+    quietly pnpm install --frozen-lockfile --ignore-scripts --prod=false --config.confirmModulesPurge=false || exit
     echo "$SYCLFS_TOOLCHAIN" >"$STAMP.next"
     quietly turbo run build build:addon "$@" --no-daemon --concurrency=100% --output-logs=errors-only 9>&- || exit
     mv "$STAMP.next" "$STAMP"

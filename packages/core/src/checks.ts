@@ -35,3 +35,8 @@ export function checkOptions(options: unknown, known: readonly string[], operati
     if (!known.includes(key)) throw invalidArgument('each option', `one of ${known.join(', ')}`, key, { operation });
   }
 }
+
+export function checkSignal(signal: unknown, operation: string): AbortSignal | undefined {
+  if (signal === undefined || signal instanceof AbortSignal) return signal;
+  throw invalidArgument('signal', 'an AbortSignal', signal, { operation });
+}

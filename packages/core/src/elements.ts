@@ -78,3 +78,9 @@ export function encodeElement(type: ElementType, value: unknown, operation: stri
   }
   throw invalidArgument('the value', `a number that ${type} can hold`, value, { operation });
 }
+
+/** Copies between arrays that do not overlap. `set` on shared memory moves single bytes unless both are aligned. */
+export function copyBytes(destination: Uint8Array, source: Uint8Array): void {
+  if (source.length < 256) destination.set(source);
+  else Buffer.from(destination.buffer, destination.byteOffset, source.length).fill(source);
+}

@@ -45,20 +45,20 @@ export class SyclfsError extends Error {
     Object.defineProperty(this, 'reason', { value: reason });
     Object.assign(this, Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)));
   }
+}
 
-  static {
-    Object.defineProperties(this.prototype, {
-      name: { value: 'SyclfsError', writable: true, configurable: true },
-      [BRAND]: { value: true },
-    });
-  }
+Object.defineProperties(SyclfsError.prototype, {
+  name: { value: 'SyclfsError', writable: true, configurable: true },
+  [BRAND]: { value: true },
+});
 
-  // A test runner or a bundler may load this module twice.
-  static override [Symbol.hasInstance](value: unknown): boolean {
+// A test runner or a bundler may load this module twice.
+Object.defineProperty(SyclfsError, Symbol.hasInstance, {
+  value(this: unknown, value: unknown): boolean {
     if (this !== SyclfsError) return Function.prototype[Symbol.hasInstance].call(this, value);
     return typeof value === 'object' && value !== null && BRAND in value;
-  }
-}
+  },
+});
 
 /** Control characters are escaped, since a file's name may come from a stranger and end up on a terminal. */
 function quoted(path: string): string {

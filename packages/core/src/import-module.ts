@@ -1,37 +1,44 @@
 import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import { SyclfsError } from './errors.js';
 
 type Module = Record<string, unknown>;
 
 const modules = new Map<string, Module>();
-let isTsxRegistered = false;
+let tsxRegistration: Promise<void> | undefined;
 
 /** Imports a module on any thread. A worker inherits no loader, so TypeScript gets tsx here. */
 export async function importModule(url: string): Promise<Module> {
   let module = modules.get(url);
   if (!module) {
-    if (/\.[cm]?tsx?$/.test(new URL(url).pathname)) enableTypeScript(url);
+    if (/^file:[^?#]*\.[cm]?tsx?($|[?#])/.test(url)) await enableTypeScript(url);
     module = (await import(/* @vite-ignore */ url)) as Module;
     modules.set(url, module);
   }
   return module;
 }
 
-function enableTypeScript(url: string): void {
-  if (isTsxRegistered) return;
-  for (const base of [url, import.meta.url]) {
-    const require = createRequire(base);
-    try {
-      require.resolve('tsx/esm/api');
-    } catch {
-      continue;
-    }
-    (require('tsx/esm/api') as { register(): void }).register();
-    (require('tsx/cjs/api') as { register(): void }).register();
-    isTsxRegistered = true;
-    return;
-  }
+async function enableTypeScript(url: string): Promise<void> {
+  const manifest = findTsx(url) ?? findTsx(import.meta.url);
+  if (manifest) return (tsxRegistration ??= registerTsx(manifest));
   if ((process.features as { typescript?: unknown }).typescript) return;
   const reason = 'this Node cannot load TypeScript. Install tsx, or compile the module to JavaScript';
   throw new SyclfsError('ERR_UNSUPPORTED', reason, { operation: 'load', path: url });
+}
+
+function findTsx(from: string): string | undefined {
+  try {
+    return createRequire(from).resolve('tsx/package.json');
+  } catch {
+    return undefined;
+  }
+}
+
+/** tsx registers its hooks properly only from its ES module build, which `require` would not pick. */
+async function registerTsx(manifest: string): Promise<void> {
+  const { exports } = createRequire(manifest)(manifest) as { exports: Record<string, { import: { default: string } }> };
+  for (const api of ['./esm/api', './cjs/api']) {
+    const url = new URL(exports[api]!.import.default, pathToFileURL(manifest));
+    ((await import(/* @vite-ignore */ url.href)) as { register(): void }).register();
+  }
 }

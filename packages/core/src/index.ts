@@ -1,2 +1,35 @@
+export { commandBarrier, eventBarrier } from './commands/barriers.js';
+export { createBuffer, type AccessMode, type BufferAccessor, type DataBuffer } from './commands/buffer.js';
+export { launch, launchGrouped, launchGroupedReduce, launchReduce, launchTask } from './commands/launch.js';
+export { copy, fill, memAdvise, memcpy, memset, prefetch, updateHost } from './commands/memory-commands.js';
+export type { Reducer, ReductionOperator } from './commands/reducers.js';
+export { reduction, type CustomReduction, type Reduction, type ReductionOptions } from './commands/reduction.js';
+export type { Requirements } from './commands/submit-launch.js';
+export { localMemory, scalar, type LocalMemory, type Scalar } from './commands/value-arguments.js';
+export type { Backend, Capabilities, Finding } from './contracts/backend.js';
+export type { GroupCall } from './contracts/group-call.js';
+export type { DeviceInfo, KernelLanguage, MemoryAdvice } from './contracts/device.js';
+export type { FileMode, Ticket, Whence } from './contracts/transport.js';
 export type { ElementArray, ElementType, ElementValue } from './elements.js';
 export { SyclfsError, type ErrorCode } from './errors.js';
+export { createFs, type Fs } from './files/create-fs.js';
+export type { FilePattern } from './files/file-list.js';
+export type { FsOptions } from './files/fs-options.js';
+export type { GroupFile, GroupFs, KernelFile, KernelFs } from './files/kernel-api.js';
+export {
+  hasDma,
+  hasSupport,
+  requiredDeviceAllocSize,
+  requiredHostAllocSize,
+  requiredLocalAllocSizeWorkGroup,
+} from './files/queries.js';
+export { enqueueRead, enqueueWrite } from './host-io/enqueue.js';
+export { openFile, type Cancellable, type HostFile, type TransferOptions } from './host-io/host-file.js';
+export { readFile } from './host-io/read-file.js';
+export { buildKernels, type BuildKernelsOptions, type KernelBundle, type KernelSources } from './kernels/bundle.js';
+export { kernelFrom, type Kernel } from './kernels/kernel.js';
+export type { GroupItem, InKernel, Item, Range } from './kernels/types.js';
+export { DeviceArray, type AnyArray } from './memory/device-array.js';
+export type { CommandEvent } from './queue/event.js';
+export type { Ordering } from './queue/order.js';
+export { createQueue, type Queue, type QueueOptions, type QueueStats } from './queue/queue.js';

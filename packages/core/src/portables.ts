@@ -1,1 +1,6 @@
+export { bindReducer } from './commands/reducers.js';
+export { bindLocalMemory } from './commands/value-arguments.js';
+export { createDirectCalls } from './files/direct-transport.js';
+export { createFileService } from './files/file-service.js';
+export { bindFs } from './files/fs-binding.js';
 export { createNodeFsDriver } from './node-fs-driver.js';

@@ -1,1 +1,2 @@
-export {};
+export { callingThread } from './calling-thread-device.js';
+export { threads, type ThreadsOptions } from './threads-device.js';

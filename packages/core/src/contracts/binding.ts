@@ -74,23 +74,6 @@ export interface KernelScope {
   evaluate(expression: string, origin: string): (...args: unknown[]) => unknown;
 }
 
-/**
- * What a generator kernel yields where its whole group must meet. When all have arrived, the first item's `run` is
- * called, and every item resumes with its result or its error.
- */
-export interface Collective {
-  /** Items that meet with different names have diverged. */
-  readonly collective: string;
-  readonly run?: () => unknown;
-}
-
-/** A call that all items of a group make, with `yield*`. */
-export type GroupCall<Result = void> = Generator<Collective, Result, unknown>;
-
-export function* groupCall<Result>(collective: string, run: () => Result): GroupCall<Result> {
-  return (yield { collective, run }) as Result;
-}
-
 /** A host-side argument that a TypeScript kernel receives as `Value`. */
 export interface SeenInKernel<Value> {
   /** Never set: it only carries the type. */

@@ -4,7 +4,7 @@ import type { BindingSlot } from './binding.js';
 import type { Allocation, MemoryBlock, SharedBytes, Span } from './memory.js';
 import type { Portable } from './portable.js';
 
-export type KernelLanguage = 'typescript' | 'opencl' | 'cuda';
+export type KernelLanguage = 'typescript' | 'opencl' | 'cuda' | 'sycl';
 
 export interface DeviceInfo {
   /** The kind of device, as `--device` names it: `threads`, `opencl`, `cuda`. */
@@ -96,6 +96,8 @@ interface LaunchGeometry {
 
 export interface TypeScriptLaunch extends LaunchGeometry {
   readonly code: KernelCode;
+  /** A task takes its arguments alone, unless it declares two parameters. */
+  readonly isTask?: boolean;
   /** Survives a structured clone. Each binding's value belongs at its path in here. */
   readonly args: unknown;
   readonly bindings: readonly BindingSlot[];

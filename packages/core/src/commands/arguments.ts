@@ -1,0 +1,169 @@
+import { types } from 'node:util';
+import { invalidArgument } from '../checks.js';
+import { attachToLaunch, type KernelResource, type Region } from '../contracts/binding.js';
+import type { ArgumentShape, DeviceArgument } from '../contracts/device.js';
+import { elementTypeOf } from '../elements.js';
+import { SyclfsError } from '../errors.js';
+import { DeviceArray, type AnyArray } from '../memory/device-array.js';
+import { ownershipOf, type Ownership } from '../memory/registry.js';
+import { hostView, spanOf } from '../memory/spans.js';
+import type { AccessHistory } from '../queue/order.js';
+import type { QueueState } from '../queue/state.js';
+import { BufferAccessor } from './buffer.js';
+import { Reduction } from './reduction.js';
+import { Scalar } from './value-arguments.js';
+
+type Path = (string | number)[];
+
+const MAX_DEPTH = 64;
+
+/** Checks a launch's arguments, and copies them as they are now, so that the caller may change them afterwards. */
+export class LaunchArguments {
+  /** Where each resource stands. */
+  readonly resources = new Map<KernelResource, Path[]>();
+  readonly accesses: { history: AccessHistory; writes: boolean }[] = [];
+  /** Keeps the memory from being collected before the launch has ended. */
+  readonly memory = new Set<Ownership | SharedArrayBuffer>();
+  readonly #state: QueueState;
+  readonly #operation: string;
+  readonly #path: Path = [];
+
+  constructor(state: QueueState, operation: string) {
+    this.#state = state;
+    this.#operation = operation;
+  }
+
+  get regions(): Region[] {
+    return [...this.memory].map((each) =>
+      'allocation' in each
+        ? each.allocation
+        : { block: { id: 0, byteLength: each.byteLength, address: 0n }, host: { buffer: each, byteOffset: 0 } },
+    );
+  }
+
+  /** For a TypeScript kernel. Resources become `undefined`, to be filled in on the kernel's thread. */
+  snapshot(value: unknown): unknown {
+    if (typeof value === 'function' || typeof value === 'symbol') {
+      throw this.#refuse(
+        'data, since a function cannot be sent to a kernel. Import it in a module for kernelFrom',
+        value,
+      );
+    }
+    if (typeof value !== 'object' || value === null) return value;
+    if (this.#path.length > MAX_DEPTH) throw this.#refuse(`nested at most ${MAX_DEPTH} deep, with no cycle`, value);
+    if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return this.#takeShared(value);
+    if (Array.isArray(value))
+      return value.map((entry, index) => (typeof entry === 'string' ? entry : this.#at(index, entry)));
+    if (isResource(value)) return this.#takeResource(value);
+    if (value instanceof DeviceArray || value instanceof BufferAccessor) return hostView(this.takeArray(value));
+    if (value instanceof Scalar) return value.value;
+    if (types.isDate(value) || types.isRegExp(value)) return structuredClone(value);
+    if (types.isMap(value) || types.isSet(value)) return this.#copyCollection(value);
+    const prototype: unknown = Object.getPrototypeOf(value);
+    if (prototype !== null && Object.getPrototypeOf(prototype) !== null) {
+      const hasAccessors = 'access' in value;
+      throw this.#refuse(
+        hasAccessors ? 'an accessor: call its access()' : 'plain data, since methods do not reach a kernel',
+        value,
+      );
+    }
+    return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, this.#at(key, entry)]));
+  }
+
+  /** For a built kernel. Resources become `undefined`, to be filled in when the launch starts. */
+  list(values: unknown = []): { shapes: ArgumentShape[]; args: (DeviceArgument | undefined)[] } {
+    if (!Array.isArray(values)) throw this.#refuse("an array, in the order of the kernel's parameters", values);
+    const entries = Array.from(values, (value, index) => {
+      this.#path[0] = index;
+      return this.#deviceArgument(value);
+    });
+    return { shapes: entries.map(([shape]) => shape), args: entries.map(([, argument]) => argument) };
+  }
+
+  /** Checks that the queue may use an array now, and holds on to it. */
+  takeArray(value: AnyArray | BufferAccessor): AnyArray {
+    if (value instanceof BufferAccessor) {
+      value.buffer.checkOpen(this.#operation);
+      this.accesses.push(value.claim);
+      return this.takeArray(value.buffer.array);
+    }
+    this.#takeMemory(value);
+    return value;
+  }
+
+  #takeMemory(array: ArrayBufferView | DeviceArray): boolean {
+    const ownership = ownershipOf(array);
+    if (!ownership) return false;
+    this.#state.memory.checkUsable(ownership, this.#operation);
+    this.memory.add(ownership);
+    return true;
+  }
+
+  #deviceArgument(value: unknown): [ArgumentShape, DeviceArgument?] {
+    if (value instanceof Scalar)
+      return [
+        { kind: 'scalar', type: (value as Scalar).type },
+        { kind: 'scalar', bytes: value.bytes },
+      ];
+    if (isResource(value)) return [value[attachToLaunch].shape, this.#takeResource(value)];
+    if (!(value instanceof DeviceArray || value instanceof BufferAccessor || elementTypeOf(value))) {
+      throw this.#refuse("memory, an accessor, or a typed number such as scalar('u32', 7)", value);
+    }
+    const array = this.takeArray(value as AnyArray | BufferAccessor);
+    const { block, ...span } = spanOf(array);
+    if (!block) throw this.#refuse("from this queue's allocShared or allocDevice", value);
+    const type = array instanceof DeviceArray ? array.type : elementTypeOf(array);
+    return [
+      { kind: 'memory', type },
+      { kind: 'memory', span: { block, ...span } },
+    ];
+  }
+
+  #at(key: string | number, value: unknown): unknown {
+    this.#path.push(key);
+    const copy = this.snapshot(value);
+    this.#path.pop();
+    return copy;
+  }
+
+  #takeShared(value: ArrayBufferView | ArrayBufferLike): unknown {
+    const buffer = ArrayBuffer.isView(value) ? value.buffer : value;
+    if (!types.isSharedArrayBuffer(buffer)) {
+      throw this.#refuse(
+        "shared memory, or the kernel's writes to it would be lost. Take it from queue.allocShared",
+        value,
+      );
+    }
+    if (!this.#takeMemory(ArrayBuffer.isView(value) ? value : new Uint8Array(buffer, 0, 0))) this.memory.add(buffer);
+    return value;
+  }
+
+  #takeResource(resource: KernelResource): undefined {
+    if (resource instanceof Reduction) this.takeArray(resource.target);
+    this.resources.set(resource, [...(this.resources.get(resource) ?? []), [...this.#path]]);
+  }
+
+  #copyCollection(collection: Iterable<unknown>): unknown {
+    const resourceCount = [...this.resources.values()].flat().length;
+    const entries = this.snapshot([...collection]) as [unknown, unknown][];
+    if ([...this.resources.values()].flat().length > resourceCount) {
+      throw new SyclfsError(
+        'ERR_INVALID_ARGUMENT',
+        'an accessor cannot stand in a Map or Set. Use an object or an array',
+        {
+          operation: this.#operation,
+        },
+      );
+    }
+    return types.isMap(collection) ? new Map(entries) : new Set(entries);
+  }
+
+  #refuse(expected: string, value: unknown): SyclfsError {
+    const place = this.#path.slice(0, 8).map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`));
+    return invalidArgument(`args${place.join('')}`, expected, value, { operation: this.#operation });
+  }
+}
+
+function isResource(value: unknown): value is KernelResource {
+  return typeof value === 'object' && value !== null && attachToLaunch in value;
+}

@@ -1,0 +1,82 @@
+import type { Binding, KernelScope } from '../contracts/binding.js';
+import { elementBytes, type ElementType } from '../elements.js';
+
+export const OPERATORS = ['sum', 'product', 'min', 'max', 'and', 'or', 'xor', 'logicalAnd', 'logicalOr'] as const;
+export type ReductionOperator = (typeof OPERATORS)[number];
+
+export type Value = number | bigint;
+
+export interface Monoid {
+  readonly identity: Value;
+  combine(a: Value, b: Value): Value;
+}
+
+/** What a TypeScript kernel receives for a reduction. */
+export interface Reducer<V extends Value = number> {
+  combine(value: V | boolean): void;
+}
+
+const of = <V extends Value>(identity: V, combine: (a: V, b: V) => V): Monoid => ({ identity, combine });
+
+/** Integers wrap as they do in C. Returns `undefined` for a bitwise operator on floats. */
+export function monoidOf(operator: ReductionOperator, type: ElementType): Monoid | undefined {
+  const bits = elementBytes(type) * 8;
+  if (type === 'u64' || type === 'i64') {
+    const isSigned = type === 'i64';
+    const wrap = (value: bigint): bigint => (isSigned ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value));
+    const lowest = isSigned ? -(1n << 63n) : 0n;
+    return {
+      sum: of<bigint>(0n, (a, b) => wrap(a + BigInt(b))),
+      product: of<bigint>(1n, (a, b) => wrap(a * BigInt(b))),
+      min: of<bigint>(wrap(lowest - 1n), (a, b) => (b < a ? BigInt(b) : a)),
+      max: of<bigint>(lowest, (a, b) => (b > a ? BigInt(b) : a)),
+      and: of<bigint>(wrap(-1n), (a, b) => a & BigInt(b)),
+      or: of<bigint>(0n, (a, b) => a | BigInt(b)),
+      xor: of<bigint>(0n, (a, b) => a ^ BigInt(b)),
+      logicalAnd: of<bigint>(1n, (a, b) => (a && b ? 1n : 0n)),
+      logicalOr: of<bigint>(0n, (a, b) => (a || b ? 1n : 0n)),
+    }[operator];
+  }
+  const isFloat = type.startsWith('f');
+  const lowest = isFloat ? -Infinity : type.startsWith('i') ? -(2 ** (bits - 1)) : 0;
+  const bitwise = (monoid: Monoid): Monoid | undefined => (isFloat ? undefined : monoid);
+  return {
+    sum: of<number>(0, isFloat ? (a, b) => a + b : (a, b) => (a + b) | 0),
+    product: of<number>(1, isFloat ? (a, b) => a * b : Math.imul),
+    min: of<number>(isFloat ? Infinity : lowest + 2 ** bits - 1, Math.min),
+    max: of<number>(lowest, Math.max),
+    and: bitwise(of<number>(-1, (a, b) => a & b)),
+    or: bitwise(of<number>(0, (a, b) => a | b)),
+    xor: bitwise(of<number>(0, (a, b) => a ^ b)),
+    logicalAnd: of<number>(1, (a, b) => (a && b ? 1 : 0)),
+    logicalOr: of<number>(0, (a, b) => (a || b ? 1 : 0)),
+  }[operator];
+}
+
+export interface ReducerOptions {
+  readonly type: ElementType;
+  readonly operator: ReductionOperator | { identity: Value; expression: string; origin: string };
+  /** One result for each chunk. */
+  readonly partials: { [index: number]: Value };
+}
+
+export function bindReducer({ type, operator, partials }: ReducerOptions, scope: KernelScope): Binding {
+  const { identity, combine } =
+    typeof operator === 'string'
+      ? monoidOf(operator, type)!
+      : {
+          identity: operator.identity,
+          combine: scope.evaluate(operator.expression, operator.origin) as Monoid['combine'],
+        };
+  // A typed array holds a running double without boxing it.
+  const total: { [index: number]: Value } = typeof identity === 'number' ? new Float64Array(1) : [identity];
+  return {
+    value: {
+      combine(value: Value): void {
+        total[0] = combine(total[0]!, value);
+      },
+    },
+    startChunk: () => (total[0] = identity),
+    endChunk: (index) => (partials[index] = total[0]!),
+  };
+}

@@ -1,0 +1,48 @@
+import { checkCount, checkOptions, checkPath, invalidArgument, isCount } from '../checks.js';
+
+/** Numbered names, such as `{ pattern: 'part-%05d.bin', count: 100 }`. `%%` is a percent sign. */
+export interface FilePattern {
+  pattern: string;
+  count: number;
+  /** The number of the first file: 0 by default. */
+  start?: number;
+}
+
+/** A list lies in shared memory, so that no launch copies it. */
+export type FileList = Required<FilePattern> | { names: Uint8Array; ends: Float64Array };
+
+const PLACEHOLDER = /%%|%(0\d{1,2})?d|%/g;
+const details = { operation: 'createFs' };
+
+export function packFileList(files: readonly string[] | FilePattern): FileList {
+  if (Array.isArray(files)) {
+    const paths = Array.from(files, (path) => checkPath(path, details.operation));
+    const ends = new Float64Array(new SharedArrayBuffer(paths.length * 8));
+    const names = Buffer.from(new SharedArrayBuffer(paths.reduce((total, path) => total + Buffer.byteLength(path), 0)));
+    paths.reduce((end, path, index) => (ends[index] = end + names.write(path, end)), 0);
+    return { names, ends };
+  }
+  checkOptions(files, ['pattern', 'count', 'start'], details.operation);
+  const { pattern, count, start = 0 } = files as FilePattern;
+  const placeholders = (checkPath(pattern, details.operation).match(PLACEHOLDER) ?? []).filter((text) => text !== '%%');
+  if (placeholders.length !== 1 || placeholders[0] === '%') {
+    throw invalidArgument('the pattern', 'a name with one %d or %05d in it', pattern, details);
+  }
+  return { pattern, count: checkCount(count, 'count', details), start: checkCount(start, 'start', details) };
+}
+
+/** The path that an `open` names, directly or by its index in the list. */
+export function pathOf(target: string | number, files: FileList | undefined): string {
+  if (typeof target !== 'number') return checkPath(target, 'open');
+  if (!files) throw invalidArgument('the file', 'a path, since createFs was given no `files`', target);
+  const count = 'ends' in files ? files.ends.length : files.count;
+  if (!isCount(target) || target >= count)
+    throw invalidArgument('the index', `below the ${count} of \`files\``, target);
+  if ('ends' in files) {
+    return Buffer.from(files.names.buffer).toString('utf8', files.ends[target - 1] ?? 0, files.ends[target]);
+  }
+  const number = String(files.start + target);
+  return files.pattern.replace(PLACEHOLDER, (text, width = '0') =>
+    text === '%%' ? '%' : number.padStart(Number(width), '0'),
+  );
+}

@@ -1,0 +1,89 @@
+import { checkCount, checkOptions, invalidArgument } from '../checks.js';
+import type { Footprint, FsConfig } from '../contracts/transport.js';
+import { checkElementType, elementBytes, type ElementType } from '../elements.js';
+import { SyclfsError } from '../errors.js';
+import type { QueueState } from '../queue/state.js';
+import type { FilePattern } from './file-list.js';
+import { FsControl } from './fs-control.js';
+
+export interface FsOptions<T extends ElementType = ElementType, Pinned extends boolean = boolean> {
+  /** What kernels read and write: `u8` by default. */
+  type?: T;
+  /** How many calls can be under way at once. */
+  channelCount: number;
+  /** The most elements that one call may move. */
+  bufferLength: number;
+  /** Serve several channels at once. True by default. */
+  parallelHostIo?: boolean;
+  /** Move bytes straight between files and a kernel's memory, not through the channel's buffer. */
+  dma?: boolean;
+  /** Give each channel an array of its own, registered once. Needs `dma`. */
+  pinned?: Pinned;
+  /** The most scans of the mailboxes in a second: 100000 by default, and no limit if negative. */
+  frequency?: number;
+  /** Files that `open` then takes by index. */
+  files?: readonly string[] | FilePattern;
+  /** The only folders that kernels may reach. */
+  roots?: readonly string[];
+  /** Called at the end of `abortHost`: `process.abort` by default. */
+  onAbort?: () => void;
+}
+
+const OPTIONS = [
+  'type',
+  'channelCount',
+  'bufferLength',
+  'parallelHostIo',
+  'dma',
+  'pinned',
+  'frequency',
+  'files',
+  'roots',
+  'onAbort',
+];
+const MAX_CHANNELS = 1 << 24;
+const PAGE_BYTES = 4096;
+
+export function checkFsOptions(state: QueueState, options: FsOptions, operation: string): FsConfig {
+  const details = { operation };
+  checkOptions(options, OPTIONS, operation);
+  const { type = 'u8', parallelHostIo = true, dma = false, pinned = false, frequency = 100_000, onAbort } = options;
+  checkElementType(type, operation);
+  const channelCount = checkCount(options.channelCount, 'channelCount', details, 1);
+  const bufferLength = checkCount(options.bufferLength, 'bufferLength', details, 1);
+  if (channelCount > MAX_CHANNELS)
+    throw new SyclfsError('ERR_TOO_LARGE', `channelCount may be ${MAX_CHANNELS} at most`, details);
+  for (const [name, value] of Object.entries({ parallelHostIo, dma, pinned })) {
+    if (typeof value !== 'boolean') throw invalidArgument(name, 'a boolean', value, details);
+  }
+  if (typeof frequency !== 'number' || !(frequency > 0 || frequency < 0)) {
+    throw invalidArgument('frequency', 'above 0, or negative for no limit', frequency, details);
+  }
+  if (onAbort !== undefined && typeof onAbort !== 'function')
+    throw invalidArgument('onAbort', 'a function', onAbort, details);
+  if (pinned && !dma) throw new SyclfsError('ERR_INVALID_ARGUMENT', '`pinned` needs `dma: true`', details);
+
+  const { capabilities, backend } = state;
+  const lacking = !capabilities.kernelFiles
+    ? 'file calls inside kernels. Use readFile, openFile or enqueueRead'
+    : dma && !capabilities.dma
+      ? '`dma`. Leave it out, and calls are staged'
+      : pinned && !capabilities.pinned && '`pinned`. Leave it out';
+  if (lacking) throw new SyclfsError('ERR_UNSUPPORTED', `${backend.name} does not support ${lacking}`, details);
+  return { type, channelCount, bufferLength, parallelHostIo, dma, pinned, frequency };
+}
+
+/** Each pinned array starts on a page, as direct I/O needs. */
+export function pinnedStrideBytes({ type, bufferLength }: FsConfig): number {
+  return Math.ceil((bufferLength * elementBytes(type)) / PAGE_BYTES) * PAGE_BYTES;
+}
+
+export function controlBytes({ pinned, channelCount }: FsConfig): number {
+  return FsControl.byteLength(pinned ? channelCount : 0);
+}
+
+export function footprintOf({ backend, device }: QueueState, config: FsConfig): Footprint {
+  const { hostBytes, deviceBytes, localBytes } = backend.transport.footprint(config, device);
+  const pinnedBytes = config.pinned ? config.channelCount * pinnedStrideBytes(config) : 0;
+  return { hostBytes: hostBytes + controlBytes(config), deviceBytes: deviceBytes + pinnedBytes, localBytes };
+}

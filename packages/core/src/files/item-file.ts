@@ -1,0 +1,205 @@
+import { invalidArgument, isCount } from '../checks.js';
+import type { KernelScope } from '../contracts/binding.js';
+import type { FileCalls, FsConfig, Ticket, Transfer, Whence } from '../contracts/transport.js';
+import '../disposal.js';
+import { ARRAY_CLASSES, elementTypeOf, type ElementArray } from '../elements.js';
+import { SyclfsError, toSyclfsError } from '../errors.js';
+import { countTooLarge } from './file-service.js';
+import type { Extent } from './kernel-api.js';
+import { closedFile } from './modes.js';
+
+export interface FileContext {
+  readonly calls: FileCalls;
+  readonly config: FsConfig;
+  readonly scope: KernelScope;
+  onClosed(file: ItemFile): void;
+}
+
+export function checkNotCancelled(scope: KernelScope): void {
+  if (scope.isCancelled()) throw new SyclfsError('ECANCELED', 'the launch was cancelled');
+}
+
+/** A TypeScript kernel's open file: checks each call, and hands it to the transport. */
+export class ItemFile {
+  readonly path: string;
+  readonly channel: number;
+  readonly maxSingleIoCount: number;
+  readonly #context: FileContext;
+  readonly #arrayClass: abstract new (length: number) => ElementArray;
+  /** Reused, so that a read allocates nothing. */
+  readonly #transfer: Transfer<ElementArray>;
+  #isClosed = false;
+  #pending: Ticket | undefined;
+  /** Failures of `writeAsync` that nobody has collected. `sync` and `close` report them. */
+  #unseenWrites: Set<Ticket> | undefined;
+
+  constructor(context: FileContext, channel: number, file: number, path: string) {
+    this.#context = context;
+    this.#arrayClass = ARRAY_CLASSES[context.config.type];
+    this.#transfer = { file, memory: NO_MEMORY, byteOffset: 0, count: 0, whence: 'current', offset: 0 };
+    this.path = path;
+    this.channel = channel;
+    this.maxSingleIoCount = context.config.bufferLength;
+  }
+
+  read(array: ElementArray, begin?: number, count?: number, whence?: Whence, offset?: number | bigint): number {
+    try {
+      return this.#context.calls.read(this.channel, this.#prepare(array, begin, count, whence, offset));
+    } catch (error) {
+      throw this.#named(error, 'read');
+    }
+  }
+
+  write(array: ElementArray, begin?: number, count?: number, whence?: Whence, offset?: number | bigint): number {
+    try {
+      return this.#context.calls.write(this.channel, this.#prepare(array, begin, count, whence, offset));
+    } catch (error) {
+      throw this.#named(error, 'write');
+    }
+  }
+
+  readAsync(array: ElementArray, ...extent: Extent): Ticket {
+    return this.#start('readAsync', this.#context.calls.startRead, array, extent);
+  }
+
+  writeAsync(array: ElementArray, ...extent: Extent): Ticket {
+    return this.#start('writeAsync', this.#context.calls.startWrite, array, extent);
+  }
+
+  gather(array: ElementArray, offsets: ArrayLike<number | bigint>, countEach: number): number {
+    return this.#call('gather', () => {
+      if (typeof offsets !== 'object' || !isCount(offsets?.length))
+        throw invalidArgument('the offsets', 'an array', offsets);
+      if (!isCount(countEach)) throw invalidArgument('the count', 'a whole number of at least 0', countEach);
+      const { file } = this.#prepare(array, 0, offsets.length * countEach);
+      return this.#context.calls.gather(
+        this.channel,
+        file,
+        array,
+        0,
+        Float64Array.from(offsets, checkOffset),
+        countEach,
+      );
+    });
+  }
+
+  size(): number {
+    return this.#call('size', () => this.#context.calls.size(this.channel, this.#ready()));
+  }
+
+  sync(): void {
+    this.#call('sync', () => this.#context.calls.sync(this.channel, this.#ready()));
+    this.#reportUnseenWrites();
+  }
+
+  close(): void {
+    this.#call('close', () => {
+      if (this.#isClosed) throw closedFile();
+      this.#settle();
+      this.#isClosed = true;
+      try {
+        this.#context.calls.close(this.channel, this.#transfer.file);
+      } finally {
+        this.#context.onClosed(this);
+      }
+    });
+    this.#reportUnseenWrites();
+  }
+
+  [Symbol.dispose](): void {
+    if (!this.#isClosed) this.close();
+  }
+
+  #prepare(
+    array: ElementArray,
+    begin = 0,
+    count?: number,
+    whence: Whence = 'current',
+    offset: number | bigint = 0,
+  ): Transfer<ElementArray> {
+    this.#ready();
+    if (!(array instanceof this.#arrayClass) && elementTypeOf(array) !== this.#context.config.type) {
+      throw invalidArgument(
+        'the array',
+        `a ${this.#arrayClass.name}, as createFs has type ${this.#context.config.type}`,
+        array,
+      );
+    }
+    const { length } = array;
+    if (!isCount(begin) || begin > length) throw invalidArgument('begin', `a whole number from 0 to ${length}`, begin);
+    if (count === undefined) count = length - begin;
+    else if (!isCount(count)) throw invalidArgument('the count', 'a whole number of at least 0', count);
+    if (count > this.maxSingleIoCount) throw countTooLarge(count, this.maxSingleIoCount);
+    if (count > length - begin)
+      throw invalidArgument('the count', `at most the ${length - begin} elements that the array has left`, count);
+    if (whence !== 'current' && whence !== 'begin' && whence !== 'end')
+      throw invalidArgument('whence', 'begin, current or end', whence);
+    const transfer = this.#transfer;
+    transfer.memory = array;
+    transfer.byteOffset = begin * array.BYTES_PER_ELEMENT;
+    transfer.count = count;
+    transfer.whence = whence;
+    transfer.offset = checkOffset(offset);
+    return transfer;
+  }
+
+  /** Calls on one file take effect in order, so each first lets the one before it end. */
+  #ready(): number {
+    if (this.#isClosed) throw closedFile();
+    checkNotCancelled(this.#context.scope);
+    if (this.#pending) this.#settle();
+    return this.#transfer.file;
+  }
+
+  #start(operation: string, start: FileCalls['startRead'], array: ElementArray, extent: Extent): Ticket {
+    const transfer = this.#call(operation, () => this.#prepare(array, ...extent));
+    const ticket = this.#call(operation, () => start.call(this.#context.calls, this.channel, transfer));
+    const collect = <Count extends number | undefined>(get: () => Count): Count => {
+      try {
+        return get();
+      } catch (error) {
+        this.#unseenWrites?.delete(ticket);
+        throw this.#named(error, operation);
+      }
+    };
+    this.#pending = ticket;
+    if (operation === 'writeAsync') (this.#unseenWrites ??= new Set()).add(ticket);
+    return { poll: () => collect(() => ticket.poll()), wait: () => collect(() => ticket.wait()) };
+  }
+
+  #settle(): void {
+    const ticket = this.#pending;
+    this.#pending = undefined;
+    try {
+      ticket?.wait();
+      if (ticket) this.#unseenWrites?.delete(ticket);
+    } catch {
+      // The ticket keeps its error for whoever collects it.
+    }
+  }
+
+  #reportUnseenWrites(): void {
+    const [failed] = this.#unseenWrites ?? [];
+    this.#unseenWrites = undefined;
+    if (failed) this.#call('writeAsync', () => failed.wait());
+  }
+
+  #call<T>(operation: string, call: () => T): T {
+    try {
+      return call();
+    } catch (error) {
+      throw this.#named(error, operation);
+    }
+  }
+
+  #named(error: unknown, operation: string): SyclfsError {
+    return toSyclfsError(error, { operation, path: this.path });
+  }
+}
+
+const NO_MEMORY = new Uint8Array(0);
+
+function checkOffset(offset: number | bigint): number {
+  if (Number.isInteger(offset) || typeof offset === 'bigint') return Number(offset);
+  throw invalidArgument('the offset', 'a whole number', offset);
+}

@@ -1,0 +1,53 @@
+import { checkOptions, checkSignal, invalidArgument } from '../checks.js';
+import { toSyclfsError } from '../errors.js';
+import type { AnyArray } from '../memory/device-array.js';
+import type { Ordering, Tracked } from '../queue/order.js';
+import { stateOf, type Queue } from '../queue/queue.js';
+import { HostFile, type TransferOptions } from './host-file.js';
+
+export type EnqueueOptions<Track extends boolean> = TransferOptions & Ordering<Track>;
+
+function enqueue<Track extends boolean>(
+  operation: string,
+  queue: Queue,
+  file: HostFile,
+  array: AnyArray,
+  options: EnqueueOptions<Track>,
+): Tracked<Track, number> {
+  const state = stateOf(queue, operation);
+  if (!(file instanceof HostFile)) throw invalidArgument('the file', 'from `await openFile(…)`', file, { operation });
+  const fail = (error: unknown): never => {
+    throw toSyclfsError(error, { operation, path: file.path });
+  };
+  let release: (() => void) | undefined;
+  try {
+    checkOptions(options, ['position', 'signal', 'after', 'track'], operation);
+    checkSignal(options.signal, operation);
+    release = file.holdFor(state);
+    const transfer = file.prepare(operation === 'enqueueWrite', array, options, 'queue');
+    return state.order.submit(operation, () => transfer().catch(fail), options, { onDone: release });
+  } catch (error) {
+    release?.();
+    return fail(error);
+  }
+}
+
+/** A read that is ordered with kernels. Its event resolves to the bytes read: fewer only at the end of the file. */
+export function enqueueRead<Track extends boolean = false>(
+  queue: Queue,
+  file: HostFile,
+  array: AnyArray,
+  options: EnqueueOptions<Track> = {},
+): Tracked<Track, number> {
+  return enqueue('enqueueRead', queue, file, array, options);
+}
+
+/** A write that is ordered with kernels. */
+export function enqueueWrite<Track extends boolean = false>(
+  queue: Queue,
+  file: HostFile,
+  array: AnyArray,
+  options: EnqueueOptions<Track> = {},
+): Tracked<Track, number> {
+  return enqueue('enqueueWrite', queue, file, array, options);
+}

@@ -1,0 +1,221 @@
+import { checkCount, checkOptions, checkPath, checkSignal, invalidArgument, isCount } from '../checks.js';
+import type { Origin } from '../contracts/driver.js';
+import type { FileMode } from '../contracts/transport.js';
+import { AsyncClosable } from '../disposal.js';
+import { SyclfsError, throwIfCancelled, toSyclfsError } from '../errors.js';
+import { closedFile, MODE_FLAGS, modeIndex, wrongMode } from '../files/modes.js';
+import { DeviceArray, type AnyArray } from '../memory/device-array.js';
+import { checkNotFreed, ownershipOf } from '../memory/registry.js';
+import { arrayType } from '../memory/spans.js';
+import { stateOf, type Queue } from '../queue/queue.js';
+import type { QueueState } from '../queue/state.js';
+import { checkBatch, type Numbers } from './batch-entries.js';
+import { HostTransfer } from './host-transfer.js';
+
+export interface Cancellable {
+  /** Fails the call with `ECANCELED`, once no thread is touching its memory. */
+  signal?: AbortSignal;
+}
+
+export interface TransferOptions extends Cancellable {
+  /** In bytes. Without it, the call uses and moves the file's cursor. Appends go to the end either way. */
+  position?: number | bigint;
+}
+
+/** A file that the host has open. Positions and results are in bytes; any size and alignment works. */
+export class HostFile extends AsyncClosable {
+  readonly path: string;
+  readonly mode: FileMode;
+  readonly #state: QueueState;
+  readonly #handle: number;
+  readonly #leaveQueue: () => void;
+  readonly #calls = new Set<Promise<unknown>>();
+  readonly #commands = new Set<Promise<unknown>>();
+  #cursor = Promise.resolve(0);
+  #closing: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(state: QueueState, handle: number, path: string, mode: FileMode) {
+    super();
+    this.#state = state;
+    this.#handle = handle;
+    this.path = path;
+    this.mode = mode;
+    this.#leaveQueue = state.onClose(() => this.close());
+    state.openHostFiles++;
+  }
+
+  /** Fills the array, and resolves to the bytes read: fewer only at the end of the file. */
+  read(array: AnyArray, options: TransferOptions = {}): Promise<number> {
+    return this.#call('read', options, ['position', 'signal'], () => this.prepare(false, array, options, 'host')());
+  }
+
+  /** Writes the whole array, or rejects. */
+  write(array: AnyArray, options: TransferOptions = {}): Promise<number> {
+    return this.#call('write', options, ['position', 'signal'], () => this.prepare(true, array, options, 'host')());
+  }
+
+  /** Reads at many positions at once, packed in order. An entry past the end leaves the rest of its place as it was. */
+  readBatch(
+    array: AnyArray,
+    positions: Numbers,
+    bytesEach: number | Numbers,
+    options: Cancellable = {},
+  ): Promise<number> {
+    return this.#batch('readBatch', array, positions, bytesEach, options);
+  }
+
+  /** Where entries overlap in the file, the last wins. */
+  writeBatch(
+    array: AnyArray,
+    positions: Numbers,
+    bytesEach: number | Numbers,
+    options: Cancellable = {},
+  ): Promise<number> {
+    return this.#batch('writeBatch', array, positions, bytesEach, options);
+  }
+
+  size(options: Cancellable = {}): Promise<number> {
+    return this.#call('size', options, ['signal'], () => this.#state.io.call('size', this.#handle));
+  }
+
+  /** Makes the writes so far durable, also those that are still pending or enqueued. */
+  sync(options: Cancellable = {}): Promise<void> {
+    const earlier = Promise.all([...this.#calls, ...this.#commands]);
+    return this.#call('sync', options, ['signal'], () => earlier.then(() => this.#state.io.call('sync', this.#handle)));
+  }
+
+  /** Waits for the file's pending calls and commands first. */
+  close(): Promise<void> {
+    if (this.#closing) return this.#closing.catch(() => {});
+    return (this.#closing = this.#state.trackHostCall(this.#close()));
+  }
+
+  /**
+   * Checks a transfer now, and returns the function that makes it.
+   * @internal
+   */
+  prepare(isWrite: boolean, array: AnyArray, options: TransferOptions, origin: Origin): () => Promise<number> {
+    const transfer = this.#transfer(isWrite, array, options.signal, origin);
+    const isAppend = isWrite && this.mode.startsWith('a');
+    if (options.position !== undefined) {
+      const position = checkPosition(options.position, array.byteLength);
+      if (!isAppend) return () => transfer.move(position);
+    }
+    return () =>
+      this.#atCursor(async (cursor) => {
+        if (isAppend && array.byteLength > 0) return { moved: array.byteLength, cursor: await transfer.append() };
+        const moved = await transfer.move(cursor);
+        return { moved, cursor: cursor + moved };
+      });
+  }
+
+  /**
+   * Keeps the file open for a command, until the returned function is called.
+   * @internal
+   */
+  holdFor(state: QueueState): () => void {
+    if (state !== this.#state) throw new SyclfsError('ERR_INVALID_ARGUMENT', 'the file belongs to another queue');
+    if (this.#closing) throw closedFile();
+    let release = (): void => {};
+    track(this.#commands, new Promise<void>((resolve) => (release = resolve)));
+    return release;
+  }
+
+  #batch(
+    operation: string,
+    array: AnyArray,
+    positions: Numbers,
+    bytesEach: number | Numbers,
+    options: Cancellable,
+  ): Promise<number> {
+    return this.#call(operation, options, ['signal'], () => {
+      const isWrite = operation === 'writeBatch';
+      if (isWrite && this.mode.startsWith('a')) {
+        throw new SyclfsError('EBADF', "a file open for appending takes no positions. Open it with 'r+'");
+      }
+      const transfer = this.#transfer(isWrite, array, options.signal, 'host');
+      return transfer.batch(...checkBatch(positions, bytesEach, array.byteLength));
+    });
+  }
+
+  #transfer(isWrite: boolean, array: AnyArray, signal: AbortSignal | undefined, origin: Origin): HostTransfer {
+    const operation = isWrite ? 'write' : 'read';
+    arrayType(array, 'the array', operation);
+    const mode = modeIndex(this.mode);
+    if (!MODE_FLAGS[mode]![operation]) throw wrongMode(mode, isWrite);
+    const ownership = ownershipOf(array);
+    // Another queue's shared array is still plain host memory, unless a command is to be ordered on it.
+    if (ownership && (array instanceof DeviceArray || origin === 'queue'))
+      this.#state.memory.checkUsable(ownership, operation);
+    else if (ownership) checkNotFreed(ownership, operation);
+    return new HostTransfer(this.#state, { isWrite, handle: this.#handle, array, origin, signal });
+  }
+
+  /** Calls that use the cursor take turns. One that fails leaves it. */
+  #atCursor(step: (cursor: number) => Promise<{ moved: number; cursor: number }>): Promise<number> {
+    const before = this.#cursor;
+    const outcome = before.then(step);
+    this.#cursor = outcome.then(
+      ({ cursor }) => cursor,
+      () => before,
+    );
+    return outcome.then(({ moved }) => moved);
+  }
+
+  async #call<T>(operation: string, options: Cancellable, known: string[], start: () => Promise<T>): Promise<T> {
+    try {
+      if (this.#closing) throw closedFile();
+      this.#state.checkOpen(operation);
+      checkOptions(options, known, operation);
+      throwIfCancelled(checkSignal(options.signal, operation));
+      const call = start();
+      track(this.#calls, call);
+      return await this.#state.trackHostCall(call);
+    } catch (error) {
+      throw toSyclfsError(error, { operation, path: this.path });
+    }
+  }
+
+  async #close(): Promise<void> {
+    await Promise.all([...this.#calls, ...this.#commands]);
+    try {
+      await this.#state.io.call('close', this.#handle);
+    } catch (error) {
+      throw toSyclfsError(error, { operation: 'close', path: this.path });
+    } finally {
+      this.#state.openHostFiles--;
+      this.#leaveQueue();
+    }
+  }
+}
+
+function track(pending: Set<Promise<unknown>>, call: Promise<unknown>): void {
+  const forget = (): boolean => pending.delete(ended);
+  const ended = call.then(forget, forget);
+  pending.add(ended);
+}
+
+function checkPosition(value: number | bigint, byteLength: number): number {
+  const position = checkCount(typeof value === 'bigint' ? Number(value) : value, 'the position');
+  if (!isCount(position + byteLength)) throw invalidArgument('the position', 'within the first 2⁵³ bytes', value);
+  return position;
+}
+
+export async function openFile(
+  queue: Queue,
+  path: string,
+  mode: FileMode = 'r',
+  options: Cancellable = {},
+): Promise<HostFile> {
+  const operation = 'openFile';
+  const state = stateOf(queue, operation, checkPath(path, operation));
+  const flags = MODE_FLAGS[modeIndex(mode, { operation, path })]!;
+  checkOptions(options, ['signal'], operation);
+  throwIfCancelled(checkSignal(options.signal, operation), { operation, path });
+  const opened = state.io.call('open', { path, flags }).then(
+    ({ handle }) => new HostFile(state, handle, path, mode),
+    (error) => Promise.reject(toSyclfsError(error, { operation, path })),
+  );
+  return state.trackHostCall(opened);
+}

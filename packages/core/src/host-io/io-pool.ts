@@ -1,0 +1,106 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Worker } from 'node:worker_threads';
+import { unpackError, type PackedError } from '../error-transfer.js';
+import { SyclfsError } from '../errors.js';
+import type { Storage, StorageRecipe } from '../storage.js';
+import { startFailure, startWorker, whenWorthCollecting } from '../workers.js';
+import { perform, type Input, type Operation, type Output } from './operations.js';
+
+export type IoRequest = 'collect' | { name: Operation; input: unknown };
+export type IoReply = 'ready' | { output: unknown } | { error: PackedError };
+
+interface Job {
+  readonly request: IoRequest;
+  resolve(output: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** One call already keeps a drive busy; a few more let small calls pass a large one. */
+const MAX_THREADS = 4;
+
+/** The threads that make the host's file calls. They start on demand, and hold the process open only while busy. */
+export class IoPool {
+  readonly noteReleased = whenWorthCollecting(() =>
+    this.#workers.forEach((_, worker) => worker.postMessage('collect')),
+  );
+  readonly #recipe: StorageRecipe;
+  readonly #local: Storage | undefined;
+  readonly #workers = new Map<Worker, Job | 'starting' | 'idle'>();
+  readonly #waiting = new Set<Job>();
+
+  /** With `local`, calls are made on this thread. */
+  constructor(recipe: StorageRecipe, local: Storage | undefined) {
+    this.#recipe = recipe;
+    this.#local = local;
+  }
+
+  call<Name extends Operation>(name: Name, input: Input<Name>): Promise<Output<Name>> {
+    const local = this.#local;
+    if (local) return setImmediate().then(() => perform(local, name, input) as Output<Name>);
+    return new Promise((resolve, reject) => {
+      this.#waiting.add({ request: { name, input }, resolve, reject });
+      this.#dispatch();
+      const starting = [...this.#workers.values()].filter((state) => state === 'starting').length;
+      if (this.#waiting.size > starting && this.#workers.size < MAX_THREADS) this.#start();
+    });
+  }
+
+  async close(): Promise<void> {
+    const workers = [...this.#workers.keys()];
+    this.#workers.clear();
+    await Promise.all(workers.map((worker) => worker.terminate()));
+  }
+
+  #dispatch(): void {
+    for (const [worker, state] of this.#workers) {
+      if (state !== 'idle') continue;
+      const [job] = this.#waiting;
+      if (!job) {
+        worker.unref();
+        continue;
+      }
+      this.#waiting.delete(job);
+      this.#workers.set(worker, job);
+      worker.ref();
+      worker.postMessage(job.request);
+    }
+  }
+
+  #start(): void {
+    let worker: Worker;
+    try {
+      worker = startWorker(new URL('./io-worker.js', import.meta.url), this.#recipe);
+    } catch (error) {
+      return this.#failIfAlone(error);
+    }
+    let cause: unknown;
+    this.#workers.set(worker, 'starting');
+    worker.on('error', (error) => (cause = error));
+    worker.on('exit', () => this.#onExit(worker, cause));
+    worker.on('message', (reply: IoReply) => {
+      const job = this.#workers.get(worker);
+      if (job === undefined) return;
+      this.#workers.set(worker, 'idle');
+      this.#dispatch();
+      if (typeof job === 'string' || reply === 'ready') return;
+      if ('error' in reply) job.reject(unpackError(reply.error));
+      else job.resolve(reply.output);
+    });
+  }
+
+  #onExit(worker: Worker, cause: unknown): void {
+    const state = this.#workers.get(worker);
+    if (!this.#workers.delete(worker)) return;
+    if (state === 'starting') return this.#failIfAlone(cause);
+    if (typeof state === 'object')
+      state.reject(new SyclfsError('EIO', 'the thread that made the call died', { cause }));
+    if (this.#waiting.size > 0) this.#start();
+  }
+
+  /** A thread that cannot start matters only if no other is left to take the calls. */
+  #failIfAlone(cause: unknown): void {
+    if (this.#workers.size > 0) return;
+    for (const job of this.#waiting) job.reject(startFailure(cause));
+    this.#waiting.clear();
+  }
+}

@@ -1,0 +1,26 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { packError } from '../error-transfer.js';
+import { toSyclfsError } from '../errors.js';
+import { openStorage, type StorageRecipe } from '../storage.js';
+import { collectGarbage, whenWorthCollecting } from '../workers.js';
+import type { IoReply, IoRequest } from './io-pool.js';
+import { perform } from './operations.js';
+
+const port = parentPort!;
+const reply = (message: IoReply): void => port.postMessage(message);
+const storage = await openStorage(workerData as StorageRecipe);
+
+// A buffer that has just been seen is young, so letting go of it takes only the cheap kind of collection.
+const noteSeen = whenWorthCollecting(() => setImmediate(collectGarbage, 'young'));
+
+port.on('message', (request: IoRequest) => {
+  if (request === 'collect') return collectGarbage();
+  try {
+    reply({ output: perform(storage, request.name, request.input) });
+  } catch (error) {
+    reply({ error: packError(toSyclfsError(error)) });
+  }
+  const { memory } = Object(request.input) as { memory?: unknown };
+  if (ArrayBuffer.isView(memory)) noteSeen(memory.byteLength);
+});
+reply('ready');

@@ -1,0 +1,87 @@
+import { checkOptions, checkPath, checkSignal } from '../checks.js';
+import { bytesOf, checkElementType, elementBytes, type ElementArray, type ElementType } from '../elements.js';
+import { SyclfsError, throwIfCancelled, toSyclfsError } from '../errors.js';
+import { MODE_FLAGS } from '../files/modes.js';
+import { stateOf, type Queue } from '../queue/queue.js';
+import type { QueueState } from '../queue/state.js';
+import type { Cancellable } from './host-file.js';
+import { HostTransfer } from './host-transfer.js';
+
+const operation = 'readFile';
+const [FIRST_GUESS_BYTES, MAX_UNSIZED_BYTES] = [4096, 64 << 20];
+
+/** Reads a whole file into new shared memory. */
+export function readFile<T extends ElementType = 'u8'>(
+  queue: Queue,
+  path: string,
+  options?: Cancellable & { type?: T },
+): Promise<ElementArray<T>>;
+export function readFile<T extends ElementType = 'u8'>(
+  queue: Queue,
+  path: string,
+  type: T | undefined,
+  options?: Cancellable,
+): Promise<ElementArray<T>>;
+export async function readFile(
+  queue: Queue,
+  path: string,
+  typeOrOptions?: ElementType | (Cancellable & { type?: ElementType }),
+  rest: Cancellable = {},
+): Promise<ElementArray> {
+  const state = stateOf(queue, operation, checkPath(path, operation));
+  try {
+    const options = typeof typeOrOptions === 'object' ? typeOrOptions : { ...rest, type: typeOrOptions };
+    checkOptions(options, ['type', 'signal'], operation);
+    const { type = 'u8', signal } = options;
+    checkElementType(type, operation);
+    throwIfCancelled(checkSignal(signal, operation));
+    return await state.trackHostCall(readWhole(state, path, type, signal));
+  } catch (error) {
+    const { code, reason, cause } = toSyclfsError(error);
+    throw new SyclfsError(code, reason, { operation, path, cause });
+  }
+}
+
+async function readWhole(
+  state: QueueState,
+  path: string,
+  type: ElementType,
+  signal: AbortSignal | undefined,
+): Promise<ElementArray> {
+  const { handle, size } = await state.io.call('open', { path, flags: MODE_FLAGS[0]! });
+  const readInto = (array: ElementArray): Promise<number> =>
+    new HostTransfer(state, { isWrite: false, handle, array, origin: 'host', signal }).move(0);
+  try {
+    const unsized = size === 0 ? await readUnsized(readInto) : undefined;
+    const byteLength = unsized?.length ?? size;
+    if (byteLength % elementBytes(type) !== 0) {
+      throw new SyclfsError(
+        'ERR_FORMAT',
+        `its ${byteLength} bytes are no whole number of ${type} elements. Check the type, or read it as u8`,
+      );
+    }
+    const array = state.memory.allocShared(type, byteLength / elementBytes(type));
+    if (unsized) bytesOf(array).set(unsized);
+    const moved = unsized ? byteLength : await readInto(array);
+    if (moved === byteLength) return array;
+    throw new SyclfsError(
+      'ERR_CORRUPT',
+      `the file shrank from ${size} to ${moved} bytes while it was being read. Read it again`,
+    );
+  } finally {
+    await state.io.call('close', handle);
+  }
+}
+
+/** Files such as those under /proc have a size of 0, and yet hold data. */
+async function readUnsized(readInto: (array: Uint8Array) => Promise<number>): Promise<Uint8Array> {
+  for (let guess = FIRST_GUESS_BYTES; guess <= MAX_UNSIZED_BYTES; guess *= 4) {
+    const bytes = new Uint8Array(new SharedArrayBuffer(guess));
+    const moved = await readInto(bytes);
+    if (moved < guess) return bytes.subarray(0, moved);
+  }
+  throw new SyclfsError(
+    'ERR_TOO_LARGE',
+    'the file has no size, and no end within 64 MiB. Read it in pieces with openFile',
+  );
+}

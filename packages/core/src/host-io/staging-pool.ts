@@ -1,0 +1,56 @@
+import type { Device } from '../contracts/device.js';
+import type { Allocation, Span } from '../contracts/memory.js';
+
+export const STAGING_BYTES = 8 << 20;
+export const PAGE_BYTES = 4096;
+const MAX_BUFFERS = 4;
+
+export interface StagingBuffer {
+  readonly bytes: Uint8Array;
+  span(byteOffset: number, byteLength: number): Span;
+}
+
+/** A few shared buffers, for memory that an I/O thread or the driver cannot reach. Callers beyond them wait. */
+export class StagingPool {
+  readonly #device: Device;
+  #free: Allocation[] = [];
+  #count = 0;
+  readonly #waiting: ((allocation: Allocation) => void)[] = [];
+
+  constructor(device: Device) {
+    this.#device = device;
+  }
+
+  /** The buffer has a page to spare, so that the data can lie in it as it lies in the file. */
+  async use<T>(byteLength: number, transfer: (buffer: StagingBuffer) => Promise<T>): Promise<T> {
+    const isPooled = byteLength <= STAGING_BYTES;
+    const allocation = isPooled ? await this.#take() : this.#device.allocShared(byteLength + PAGE_BYTES);
+    const { block, host } = allocation;
+    try {
+      const bytes = new Uint8Array(host!.buffer, host!.byteOffset, block.byteLength);
+      const span = (byteOffset: number, length: number): Span => ({
+        block,
+        byteOffset,
+        byteLength: length,
+        view: bytes.subarray(byteOffset, byteOffset + length),
+      });
+      return await transfer({ bytes, span });
+    } finally {
+      if (!isPooled) await this.#device.free(block, host);
+      else if (this.#waiting.length > 0) this.#waiting.shift()!(allocation);
+      else this.#free.push(allocation);
+    }
+  }
+
+  clear(): void {
+    this.#free = [];
+  }
+
+  #take(): Allocation | Promise<Allocation> {
+    if (this.#free.length > 0) return this.#free.pop()!;
+    if (this.#count === MAX_BUFFERS) return new Promise((resolve) => this.#waiting.push(resolve));
+    const allocation = this.#device.allocShared(STAGING_BYTES + PAGE_BYTES);
+    this.#count++;
+    return allocation;
+  }
+}

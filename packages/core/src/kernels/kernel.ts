@@ -1,0 +1,87 @@
+import { isAbsolute } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+import { invalidArgument } from '../checks.js';
+import type { BuiltKernel, KernelCode } from '../contracts/device.js';
+import { SyclfsError } from '../errors.js';
+import { parseFunction } from './outer-variables.js';
+
+/** A kernel from `kernelFrom`, or from a bundle of `buildKernels`. */
+export class Kernel {
+  /** @internal */
+  constructor(
+    readonly name: string,
+    /** @internal */
+    readonly source: { readonly code: KernelCode } | { readonly built: BuiltKernel; readonly queue: object },
+  ) {}
+}
+
+export interface InlineFunction {
+  readonly code: KernelCode & { readonly kind: 'function' };
+  /** Set if it cannot run anywhere but where it was written. */
+  readonly problem: string | undefined;
+}
+
+const inlineFunctions = new Map<string, InlineFunction>();
+const moduleKernels = new Map<string, Kernel>();
+let codeCount = 0;
+
+/** A kernel that a module exports. Unlike an inline function, it may import things. */
+export function kernelFrom(module: URL | string, exportName = 'default'): Kernel {
+  const details = { operation: 'kernelFrom' };
+  const url = typeof module === 'string' && isAbsolute(module) ? pathToFileURL(module).href : String(module);
+  if (!/^(file|data):/.test(url)) {
+    const expected = 'an absolute path, or a URL such as new URL("./kernel.js", import.meta.url)';
+    throw invalidArgument('the module', expected, module, details);
+  }
+  if (typeof exportName !== 'string') throw invalidArgument('the export name', 'a string', exportName, details);
+  const key = `${url}\0${exportName}`;
+  if (!moduleKernels.has(key)) {
+    moduleKernels.set(key, new Kernel(exportName, { code: { kind: 'module', id: ++codeCount, url, exportName } }));
+  }
+  return moduleKernels.get(key)!;
+}
+
+/** A function as other threads will rebuild it: from its text alone. */
+export function inlineFunction(value: unknown, name: string, operation: string): InlineFunction {
+  if (typeof value !== 'function') {
+    throw invalidArgument(name, 'a function, or a kernel from kernelFrom or buildKernels', value, { operation });
+  }
+  const source = Function.prototype.toString.call(value);
+  let inline = inlineFunctions.get(source);
+  if (!inline) {
+    if (types.isAsyncFunction(value)) {
+      throw invalidArgument(name, 'synchronous, as its file calls are', value, { operation });
+    }
+    const parsed = parseFunction(source);
+    if (!parsed)
+      throw invalidArgument(name, 'a function with its own text, not a bound or native one', value, { operation });
+    const code = { kind: 'function', id: ++codeCount, expression: parsed.expression, origin: callSite() } as const;
+    inline = {
+      code,
+      problem: parsed.outerNames.length > 0 ? outerVariableProblem(name, parsed.outerNames) : undefined,
+    };
+    inlineFunctions.set(source, inline);
+  }
+  return inline;
+}
+
+export function outerVariableError(problem: string, operation: string): SyclfsError {
+  return new SyclfsError('ERR_KERNEL', problem, { operation, cause: new ReferenceError(problem) });
+}
+
+function outerVariableProblem(subject: string, names: readonly string[]): string {
+  const list = names.map((name) => `\`${name}\``).join(', ');
+  return `${subject} uses the outer variable${names.length > 1 ? 's' : ''} ${list}, but only its text reaches the device. Pass values through \`args\`, or load a kernel that imports things with kernelFrom`;
+}
+
+/** Names the kernel in stack traces, by the first caller outside this package. */
+function callSite(): string {
+  const ownFolder = new URL('.', import.meta.url).pathname;
+  const frame = new Error().stack
+    ?.split('\n')
+    .slice(1)
+    .find((line) => !line.includes(ownFolder));
+  const place = /([^\s(]+:\d+):\d+\)?$/.exec(frame ?? '')?.[1];
+  return place ? `kernel@${place}` : 'kernel';
+}

@@ -1,0 +1,63 @@
+import { createRequire } from 'node:module';
+import type * as Acorn from 'acorn';
+import type * as EslintScope from 'eslint-scope';
+import type { Node, Program } from 'estree';
+
+/** Helpers that tsx and vitest add to a function's text. Every device that runs TypeScript supplies them. */
+const COMPILER_HELPERS = new Set(['__name', '__publicField', '__using', '__callDispose']);
+
+/** Globals that a script or the REPL has, but a kernel's thread does not. */
+const MAIN_THREAD_ONLY = new Set(['require', 'module', 'exports', '__dirname', '__filename', 'gc']);
+
+const require = createRequire(import.meta.url);
+
+export interface ParsedFunction {
+  /** The function as an expression. */
+  readonly expression: string;
+  /** The names that it uses but does not declare. */
+  readonly outerNames: readonly string[];
+}
+
+/**
+ * Reads a function's text, or returns `undefined` if it is not a whole function. Finding outer variables here, not
+ * when they are reached, means that such a kernel fails before it has truncated a file.
+ */
+export function parseFunction(source: string): ParsedFunction | undefined {
+  // Loaded on first use: module kernels and host I/O never need a parser.
+  const { parse } = require('acorn') as typeof Acorn;
+  const { analyze } = require('eslint-scope') as typeof EslintScope;
+  // A method's text is no expression by itself.
+  for (const expression of [`(${source})`, `({}).constructor.values({${source}})[0]`]) {
+    let tree: Program;
+    try {
+      tree = parse(expression, { ecmaVersion: 'latest', sourceType: 'module', ranges: true }) as Program;
+    } catch {
+      continue;
+    }
+    const { through } = analyze(tree, { ecmaVersion: 2022, sourceType: 'module', ignoreEval: true }).globalScope!;
+    const outer = through.map(({ identifier }) => identifier).filter(({ name }) => isOuter(name));
+    const names = outer.map(({ name, range }) => importedName(name, expression.slice(range![1])));
+    if (/\bimport\.meta\b/.test(source) && hasMetaProperty(tree)) names.push('import.meta');
+    return { expression, outerNames: [...new Set(names)] };
+  }
+  return undefined;
+}
+
+function isOuter(name: string): boolean {
+  if (COMPILER_HELPERS.has(name)) return false;
+  const global = Object.getOwnPropertyDescriptor(globalThis, name);
+  if (!global || MAIN_THREAD_ONLY.has(name)) return true;
+  // `node -e` and the REPL offer each built-in module, such as `fs` and `path`, as a global.
+  return name !== 'process' && name !== 'console' && name !== 'crypto' && require.resolve.paths(name) === null;
+}
+
+/** Compilers turn an imported `name` into a property of a variable of their own. */
+function importedName(variable: string, following: string): string {
+  const property = /^\.([\p{ID_Continue}$]+)/u.exec(following)?.[1];
+  return /^(__vi\w*_import_\d+__|import_\w+)$/.test(variable) && property ? property : variable;
+}
+
+function hasMetaProperty(node: unknown): boolean {
+  if (typeof node !== 'object' || node === null) return false;
+  return (node as Node).type === 'MetaProperty' || Object.values(node).some(hasMetaProperty);
+}

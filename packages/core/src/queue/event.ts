@@ -1,0 +1,49 @@
+import { cancellation, throwIfCancelled } from '../errors.js';
+import type { CommandOrder } from './order.js';
+import type { Command } from './scheduler.js';
+
+export interface WaitOptions {
+  /** Ends the wait with `ECANCELED`. The commands go on. */
+  signal?: AbortSignal;
+}
+
+/** The progress of a command that was submitted with `track: true`. */
+export class CommandEvent<Result = void> {
+  readonly #order: CommandOrder;
+  readonly #command: Command;
+
+  /** @internal */
+  constructor(order: CommandOrder, command: Command) {
+    this.#order = order;
+    this.#command = command;
+  }
+
+  get status(): 'waiting' | 'running' | 'complete' | 'failed' {
+    const { state, error } = this.#command;
+    return state !== 'done' ? state : error ? 'failed' : 'complete';
+  }
+
+  /** Rejects if the command failed, or was stopped by the failure of one before it. */
+  async wait(options: WaitOptions = {}): Promise<Result> {
+    const command = this.#command;
+    await untilCancelled(new Promise<void>((resolve) => command.whenDone(resolve)), options.signal);
+    if (!command.error) return command.result as Result;
+    this.#order.failures.markSeen(command.error);
+    throw command.error;
+  }
+
+  /** @internal */
+  commandIn(order: CommandOrder): Command | undefined {
+    return order === this.#order ? this.#command : undefined;
+  }
+}
+
+export function untilCancelled(done: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
+  if (!signal) return done;
+  throwIfCancelled(signal, { operation: 'wait' });
+  return new Promise((resolve, reject) => {
+    const cancel = (): void => reject(cancellation(signal, { operation: 'wait' }));
+    signal.addEventListener('abort', cancel, { once: true });
+    done.then(resolve, reject).finally(() => signal.removeEventListener('abort', cancel));
+  });
+}

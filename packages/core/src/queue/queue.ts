@@ -1,0 +1,149 @@
+import { checkOptions, invalidArgument } from '../checks.js';
+import type { Backend, Capabilities } from '../contracts/backend.js';
+import type { Device, DeviceInfo } from '../contracts/device.js';
+import type { QueueMemory } from '../contracts/transport.js';
+import { Counters, type ByteCounts } from '../counters.js';
+import { AsyncClosable } from '../disposal.js';
+import type { ElementArray, ElementType } from '../elements.js';
+import { toSyclfsError } from '../errors.js';
+import type { AnyArray, DeviceArray } from '../memory/device-array.js';
+import { nextBlockId } from '../memory/plain-allocator.js';
+import { openStorage } from '../storage.js';
+import type { WaitOptions } from './event.js';
+import type { Ordering, Tracked } from './order.js';
+import { QueueState } from './state.js';
+
+export interface QueueOptions {
+  /** Each command waits for the one before it. True by default. */
+  inOrder?: boolean;
+}
+
+export interface QueueStats extends ByteCounts {
+  /** Why a faster route is not in use, with the remedy. */
+  fallbacks: string[];
+  /** Memory that arrays and file systems hold now. */
+  hostBytes: number;
+  deviceBytes: number;
+  openFiles: number;
+}
+
+const DEFAULT_GRACE_MS = 2000;
+const states = new WeakMap<object, QueueState>();
+
+/** A device, its memory and files, and the commands that run on it. */
+export class Queue extends AsyncClosable {
+  /** The backend's name. */
+  readonly backend: string;
+  readonly device: DeviceInfo;
+  readonly capabilities: Capabilities;
+  readonly inOrder: boolean;
+  readonly #state: QueueState;
+
+  /** @internal */
+  constructor(state: QueueState, inOrder: boolean) {
+    super();
+    this.#state = state;
+    this.backend = state.backend.name;
+    this.device = state.device.info;
+    this.capabilities = state.capabilities;
+    this.inOrder = inOrder;
+    states.set(this, state);
+  }
+
+  /** Zeroed memory that the host and kernels both use, coherent between commands. */
+  allocShared<T extends ElementType>(type: T, length: number): ElementArray<T> {
+    this.#state.checkOpen('allocShared');
+    return this.#state.memory.allocShared(type, length);
+  }
+
+  /** Zeroed memory on the device. */
+  allocDevice<T extends ElementType>(type: T, length: number): DeviceArray<T> {
+    this.#state.checkOpen('allocDevice');
+    return this.#state.memory.allocDevice(type, length);
+  }
+
+  /** Gives an allocation back once pending commands and I/O have ended. Arrays that are dropped need no call. */
+  free(array: AnyArray): Promise<void> {
+    return this.#state.memory.free(array, () => this.#state.idle());
+  }
+
+  /** Makes one unit of the commands that `record` submits: they run in order, and all or none are accepted. */
+  submit<Track extends boolean = false>(record: () => void, ordering: Ordering<Track> = {}): Tracked<Track> {
+    this.#state.checkOpen('submit');
+    if (typeof record !== 'function') throw invalidArgument('the group', 'a function', record, { operation: 'submit' });
+    checkOptions(ordering, ['after', 'track'], 'submit');
+    return this.#state.order.submitGroup(record, ordering);
+  }
+
+  /** Waits for the commands so far, and rejects with the first failure. The queue works again afterwards. */
+  wait(options: WaitOptions = {}): Promise<void> {
+    return this.#state.order.wait(options.signal);
+  }
+
+  stats(): QueueStats {
+    const { storage, memory, openFiles } = this.#state;
+    return { ...storage.counters.snapshot(), fallbacks: storage.driver.fallbacks?.() ?? [], ...memory.used, openFiles };
+  }
+
+  /**
+   * Lets pending I/O end, gives kernels `graceMs` (2000) before it cancels them, and closes every file and thread.
+   * Rejects with a failure that no `wait()` has reported.
+   */
+  async close(options: { graceMs?: number } = {}): Promise<void> {
+    const { graceMs = DEFAULT_GRACE_MS } = options;
+    if (!(graceMs >= 0)) throw invalidArgument('graceMs', 'at least 0', graceMs, { operation: 'close' });
+    await this.#state.close(graceMs);
+  }
+}
+
+export async function createQueue(backend: Backend, options: QueueOptions = {}): Promise<Queue> {
+  const operation = 'createQueue';
+  if (typeof backend?.device?.open !== 'function') {
+    throw invalidArgument('the backend', 'the result of a call such as hostCpu()', backend, { operation });
+  }
+  checkOptions(options, ['inOrder'], operation);
+  const { inOrder = true } = options;
+  if (typeof inOrder !== 'boolean') throw invalidArgument('inOrder', 'a boolean', inOrder, { operation });
+  let device: Device | undefined;
+  try {
+    device = await backend.device.open();
+    const recipe = { id: nextBlockId(), driver: await backend.driver(device), counters: new Counters().buffer };
+    const storage = await openStorage(recipe);
+    return new Queue(
+      new QueueState(backend, capabilitiesOf(backend, device), device, recipe, storage, inOrder),
+      inOrder,
+    );
+  } catch (error) {
+    await device?.close();
+    throw toSyclfsError(error, { operation });
+  }
+}
+
+function capabilitiesOf({ features = {}, images }: Backend, device: Device): Capabilities {
+  const { kernelFiles = true, realFiles = true, parallel = true } = features;
+  const dma = kernelFiles && (features.dma ?? true);
+  const pinned = dma && (features.pinned ?? true);
+  const { language } = device.info;
+  return Object.freeze({ language, kernelFiles, dma, pinned, realFiles, parallel, images: kernelFiles && !!images });
+}
+
+/** The state of a queue that is still open. */
+export function stateOf(queue: Queue, operation: string, path?: string): QueueState {
+  const state = states.get(queue);
+  if (!state) throw invalidArgument('the queue', 'from `await createQueue(…)`', queue, { operation, path });
+  state.checkOpen(operation, path);
+  return state;
+}
+
+export interface BackendAccess {
+  readonly device: Device;
+  readonly memory: QueueMemory;
+  /** The handler runs when the queue closes, after its launches have ended. Returns a function that removes it. */
+  onClose(handler: () => void | Promise<void>): () => void;
+}
+
+/** What a library needs to add a kind of kernel argument of its own. */
+export function backendAccess(queue: Queue): BackendAccess {
+  const state = stateOf(queue, 'backendAccess');
+  return { device: state.device, memory: state.memory.forBackend, onClose: (handler) => state.onClose(handler) };
+}

@@ -1,0 +1,120 @@
+import { setMaxListeners } from 'node:events';
+import type { Backend, Capabilities } from '../contracts/backend.js';
+import type { Device } from '../contracts/device.js';
+import { SyclfsError } from '../errors.js';
+import { FileTable } from '../files/file-table.js';
+import { IoPool } from '../host-io/io-pool.js';
+import { StagingPool } from '../host-io/staging-pool.js';
+import { MemoryRegistry } from '../memory/registry.js';
+import { forgetStorage, type Storage, type StorageRecipe } from '../storage.js';
+import { CommandOrder } from './order.js';
+
+type CloseHandler = () => void | Promise<void>;
+
+/** All that a queue is made of, behind its public face. */
+export class QueueState {
+  readonly order: CommandOrder;
+  readonly memory: MemoryRegistry;
+  readonly io: IoPool;
+  readonly staging: StagingPool;
+  openHostFiles = 0;
+  readonly #kernels = new AbortController();
+  readonly #hostCalls = new Set<Promise<unknown>>();
+  readonly #closeHandlers = new Set<CloseHandler>();
+  #fileTable: FileTable | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    readonly backend: Backend,
+    readonly capabilities: Capabilities,
+    readonly device: Device,
+    readonly storageRecipe: StorageRecipe,
+    readonly storage: Storage,
+    inOrder: boolean,
+  ) {
+    setMaxListeners(0, this.#kernels.signal);
+    this.order = new CommandOrder(device, inOrder, this.#kernels.signal);
+    this.io = new IoPool(storageRecipe, capabilities.parallel ? undefined : storage);
+    this.staging = new StagingPool(device);
+    this.memory = new MemoryRegistry(device, (block) => {
+      this.io.noteReleased(block.byteLength);
+      return storage.driver.forget?.(block);
+    });
+  }
+
+  /** Fires when the queue, closing, has waited long enough for its kernels. */
+  get kernelSignal(): AbortSignal {
+    return this.#kernels.signal;
+  }
+
+  get fileTable(): FileTable {
+    return (this.#fileTable ??= new FileTable());
+  }
+
+  get openFiles(): number {
+    return this.openHostFiles + (this.#fileTable?.openCount ?? 0);
+  }
+
+  checkOpen(operation: string, path?: string): void {
+    if (this.#closing)
+      throw new SyclfsError('ERR_CLOSED', 'the queue is closed. Create a new one', { operation, path });
+  }
+
+  /** Holds off `close` and `free` until a call outside the command order has ended. */
+  trackHostCall<T>(call: Promise<T>): Promise<T> {
+    const ended: Promise<unknown> = call.then(
+      () => this.#hostCalls.delete(ended),
+      () => this.#hostCalls.delete(ended),
+    );
+    this.#hostCalls.add(ended);
+    // A new promise, so that a rejection which the caller ignores is still reported as unhandled.
+    return call.then();
+  }
+
+  hostCallsSettled(): Promise<unknown> {
+    return Promise.all(this.#hostCalls);
+  }
+
+  /** Resolves when all that has been started so far has ended. */
+  idle(): Promise<unknown> {
+    return Promise.all([this.order.settled(), this.hostCallsSettled()]);
+  }
+
+  onClose(handler: CloseHandler): () => void {
+    this.#closeHandlers.add(handler);
+    return () => this.#closeHandlers.delete(handler);
+  }
+
+  close(graceMs: number): Promise<void> {
+    if (this.#closing) return this.#closing.catch(() => {});
+    return (this.#closing = this.#close(graceMs));
+  }
+
+  async #close(graceMs: number): Promise<void> {
+    const reason = `the queue was closed, and the kernel did not end within ${graceMs} ms. Await queue.wait() before close()`;
+    const cancel = (): void => this.#kernels.abort(new SyclfsError('ERR_CLOSED', reason));
+    const timer = graceMs < 2 ** 31 ? setTimeout(cancel, graceMs) : undefined;
+    await this.idle();
+    clearTimeout(timer);
+
+    const errors: unknown[] = [];
+    const steps: CloseHandler[] = [
+      ...this.#closeHandlers,
+      () => this.io.close(),
+      () => this.memory.close(),
+      () => this.storage.driver.dispose?.(),
+      () => this.device.close(),
+    ];
+    for (const step of steps) {
+      try {
+        await step();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    this.staging.clear();
+    forgetStorage(this.storageRecipe);
+    const error = this.order.failures.takeUnseen() ?? errors[0];
+    if (error) throw error;
+  }
+}

@@ -1,0 +1,36 @@
+import type { DriverContext, StorageDriver } from './contracts/driver.js';
+import { instantiate, type Portable } from './contracts/portable.js';
+import { Counters } from './counters.js';
+
+/** What a thread needs to reach a queue's files. */
+export interface StorageRecipe {
+  readonly id: number;
+  readonly driver: Portable<StorageDriver, DriverContext>;
+  readonly counters: SharedArrayBuffer;
+}
+
+export interface Storage {
+  readonly driver: StorageDriver;
+  readonly counters: Counters;
+}
+
+const onThisThread = new Map<number, Promise<Storage>>();
+
+/** This thread's one driver for a queue. */
+export function openStorage(recipe: StorageRecipe): Promise<Storage> {
+  let storage = onThisThread.get(recipe.id);
+  if (!storage) {
+    const counters = new Counters(recipe.counters);
+    storage = instantiate(recipe.driver, { route: (name) => counters.route(name) }).then((driver) => ({
+      driver,
+      counters,
+    }));
+    onThisThread.set(recipe.id, storage);
+    storage.catch(() => forgetStorage(recipe));
+  }
+  return storage;
+}
+
+export function forgetStorage(recipe: StorageRecipe): void {
+  onThisThread.delete(recipe.id);
+}

@@ -1,0 +1,50 @@
+import { constants } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { Worker } from 'node:worker_threads';
+import { errnoError, SyclfsError, type ErrorCode } from './errors.js';
+
+/** Starts a thread of ours. Its descriptors outlive it, since they belong to the queue. */
+export function startWorker(url: URL, workerData?: unknown): Worker {
+  // Flags such as --input-type, meant for the main script, would stop a worker from starting.
+  return new Worker(url, { workerData, execArgv: [], trackUnmanagedFds: false });
+}
+
+/** Why a thread could not start. Node gives the errno of a failed start only in its message. */
+export function startFailure(cause: unknown): SyclfsError {
+  const details = { operation: 'start a thread', cause };
+  if (cause instanceof SyclfsError) return cause;
+  const { code, message = String(cause) } = Object(cause) as { code?: string; message?: string };
+  const errno = [code ?? '', ...message.split(/\W+/)].find((word) => Object.hasOwn(constants.errno, word));
+  return errno ? errnoError(errno as ErrorCode, details) : new SyclfsError('ERR_UNSUPPORTED', message, details);
+}
+
+type Collector = (options?: { type: 'minor' }) => void;
+let collector = globalThis.gc as Collector | undefined;
+
+/**
+ * Collects this thread's garbage now. A worker holds each shared buffer that it has seen until it collects, and with
+ * its small heap it may never feel the need.
+ */
+export function collectGarbage(generation: 'young' | 'all' = 'all'): void {
+  // The flag is the whole process's, so another thread may reset it between our two steps.
+  for (let attempt = 0; !collector && attempt < 3; attempt++) {
+    setFlagsFromString('--expose-gc');
+    collector = runInNewContext('globalThis.gc') as Collector | undefined;
+    setFlagsFromString('--no-expose-gc');
+  }
+  if (generation === 'young') collector?.({ type: 'minor' });
+  else collector?.();
+}
+
+const WORTH_COLLECTING_BYTES = 32 << 20;
+
+/** Returns a function that adds up bytes let go, and calls `prompt` whenever they are worth a collection. */
+export function whenWorthCollecting(prompt: () => void): (byteLength: number) => void {
+  let total = 0;
+  return (byteLength) => {
+    if ((total += byteLength) < WORTH_COLLECTING_BYTES) return;
+    total = 0;
+    prompt();
+  };
+}

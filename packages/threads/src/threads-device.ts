@@ -1,0 +1,62 @@
+import { availableParallelism, cpus } from 'node:os';
+import {
+  checkCount,
+  checkOptions,
+  plainAllocator,
+  type DeviceProvider,
+  type HostAllocator,
+  type Launch,
+  type LaunchFailure,
+  type MemoryBlock,
+  type SharedBytes,
+  type TypeScriptLaunch,
+} from '@syclfs/core/backend';
+import { CPU_LIMITS, HostMemoryDevice } from './host-memory-device.js';
+import { WorkerPool } from './worker-pool.js';
+
+export interface ThreadsOptions {
+  /** How many threads run kernels: one for each core by default. */
+  count?: number;
+  /** Where memory comes from: plain SharedArrayBuffers by default. */
+  allocator?: HostAllocator;
+}
+
+class ThreadsDevice extends HostMemoryDevice {
+  readonly #pool: WorkerPool;
+
+  constructor(count: number, allocator: HostAllocator) {
+    let name: string | undefined;
+    const info = {
+      kind: 'threads',
+      computeUnits: count,
+      ...CPU_LIMITS,
+      // Asking for the model reads a file for each core, which few programs need.
+      get name() {
+        return (name ??= cpus()[0]?.model.trim() ?? 'CPU');
+      },
+    };
+    super(info, allocator);
+    this.#pool = new WorkerPool(count);
+  }
+
+  run(launches: readonly Launch[], signal: AbortSignal): Promise<LaunchFailure | undefined> {
+    return this.#pool.run(launches as TypeScriptLaunch[], signal);
+  }
+
+  override free(block: MemoryBlock, host?: SharedBytes): void {
+    super.free(block, host);
+    this.#pool.noteReleased(block.byteLength);
+  }
+
+  close(): Promise<void> {
+    return this.#pool.close();
+  }
+}
+
+/** The device that runs TypeScript kernels on worker threads. */
+export function threads(options: ThreadsOptions = {}): DeviceProvider {
+  checkOptions(options, ['count', 'allocator'], 'threads');
+  const { count = availableParallelism(), allocator = plainAllocator } = options;
+  checkCount(count, 'the number of threads', { operation: 'threads' }, 1);
+  return { kind: 'threads', open: async () => new ThreadsDevice(count, allocator) };
+}

@@ -1,0 +1,81 @@
+// The loop over a launch's items is generated for each kernel. One loop for all would call many kernels from one
+// place, and V8 would inline none. With its own, a small kernel is inlined, and its item is never allocated.
+import type { GroupCall } from '@syclfs/core/backend';
+import type { KernelFunction } from './kernel-loader.js';
+
+export interface Geometry {
+  readonly range: readonly number[];
+  readonly groupSize: readonly number[] | undefined;
+  readonly groupCount: readonly number[] | undefined;
+  readonly barrier: () => GroupCall;
+}
+
+/** The item that is running if the loop tracks it, and in any case the one that threw. */
+export interface Position {
+  item: number;
+}
+
+/** Calls the kernel for each item of the units from `from` up to `to`. */
+export type UnitLoop = (geometry: Geometry, args: unknown, from: number, to: number, position: Position) => void;
+
+let loopCount = 0;
+
+export function compileLoop(
+  kernel: KernelFunction,
+  dimensions: number,
+  isGrouped: boolean,
+  tracksItem: boolean,
+): UnitLoop {
+  const axes = Array.from({ length: dimensions }, (_, axis) => axis);
+  const body = (isGrouped ? groupLoop : itemLoop)(axes, tracksItem ? 'position.item = linearId;' : '');
+  // The number keeps V8 from sharing what it has learnt between loops with the same text.
+  const source = `return function loop${++loopCount}({ range, groupSize, groupCount, barrier }, args, from, to, position) {
+    const ${axes.map((a) => `range${a} = range[${a}]`)};
+    let linearId = from;
+    try { ${body} } catch (error) { position.item = linearId; throw error; }
+  }`;
+  return (new Function('kernel', source) as (kernel: KernelFunction) => UnitLoop)(kernel);
+}
+
+/** Declares `name0…` as the coordinates of `from` in a grid of `size0…`, and gives the code that steps them. */
+function odometer(axes: number[], name: string, size: string): { start: string; step: string } {
+  const stride = (axis: number): string => ['1', ...axes.slice(axis + 1).map((a) => size + a)].join(' * ');
+  const start = axes.map((a) => `let ${name}${a} = Math.floor(from / (${stride(a)})) % ${size}${a};`).join('');
+  const step = axes.reduce(
+    (carry, a) => (a === 0 ? `${name}0++;` : `if (++${name}${a} === ${size}${a}) { ${name}${a} = 0; ${carry} }`),
+    '',
+  );
+  return { start, step };
+}
+
+function itemLoop(axes: number[], track: string): string {
+  const isFlat = axes.length === 1;
+  const { start, step } = isFlat ? { start: '', step: '' } : odometer(axes, 'id', 'range');
+  return `${start}
+    for (; linearId < to; linearId++) {
+      ${track}
+      kernel({ id: [${isFlat ? 'linearId' : axes.map((a) => `id${a}`)}], linearId, range }, args);
+      ${step}
+    }`;
+}
+
+function groupLoop(axes: number[], track: string): string {
+  const { start, step } = odometer(axes, 'group', 'count');
+  const each = (text: (axis: number) => string): string => axes.map(text).join();
+  return `const ${each((a) => `size${a} = groupSize[${a}], count${a} = groupCount[${a}]`)};
+    ${start}
+    for (let groupLinearId = from; groupLinearId < to; groupLinearId++) {
+      let localLinearId = 0;
+      ${axes.map((a) => `for (let local${a} = 0; local${a} < size${a}; local${a}++)`).join(' ')} {
+        const ${each((a) => `id${a} = group${a} * size${a} + local${a}`)};
+        linearId = ${axes.reduce((outer, a) => (a === 0 ? 'id0' : `(${outer}) * range${a} + id${a}`), '')};
+        ${track}
+        kernel({
+          id: [${each((a) => `id${a}`)}], linearId, range,
+          localId: [${each((a) => `local${a}`)}], localLinearId: localLinearId++,
+          groupId: [${each((a) => `group${a}`)}], groupLinearId, groupSize, groupCount, barrier,
+        }, args);
+      }
+      ${step}
+    }`;
+}
