@@ -1,0 +1,78 @@
+import type { Arguments, OptionSpec } from './arguments.js';
+
+export interface Command {
+  readonly usage: string;
+  readonly summary: string;
+  readonly details?: string;
+  readonly operands: readonly [least: number, most: number];
+  readonly options: Readonly<Record<string, OptionSpec>>;
+  /** A command's code is loaded only when it runs, so that start-up is quick. */
+  load(): Promise<{ execute(args: Arguments): Promise<void> }>;
+}
+
+const common = {
+  json: { help: 'print one JSON object' },
+  help: { help: 'show this help' },
+};
+const device = { value: 'NAME', help: 'threads, opencl or cuda; opencl:N picks a device that doctor lists' };
+const backend = { value: 'NAME', help: 'host-cpu (default), rpc-posix, cuda-gds, amd-ssg or mock' };
+
+export const COMMANDS = {
+  run: {
+    usage: 'KERNEL PATH…',
+    summary: 'run a kernel over files, folders and patterns',
+    details: `KERNEL is one of:
+  stats             count, min, max, mean and NaNs of each file
+  image-stats       size and mean colour of each picture
+  FILE.js, FILE.ts  a module whose default export is called once for each file, and returns its result:
+                      export default (item, { fs, channel, path }) => …
+  FILE.cl, FILE.cu  OpenCL C or CUDA, where work-item i opens listed file i and fills out[i * SYCLFS_OUT_LENGTH …]:
+                      kernel void name(syclfs_t fs, global float *out)`,
+    operands: [2, Infinity],
+    options: {
+      type: { value: 'TYPE', help: 'the element type: u8 (default), i8, u16, i16, u32, i32, u64, i64, f32 or f64' },
+      backend,
+      device,
+      threads: { value: 'N', help: 'threads for TypeScript kernels (default: one for each core)' },
+      set: { value: 'NAME=VALUE', help: "for your own kernel: an entry of a module's `settings`, or a macro" },
+      entry: { value: 'NAME', help: 'for your own kernel: the export or kernel to run, where there are several' },
+      'out-length': { value: 'N', help: 'for .cl and .cu: the elements of `out` for each file (default 4)' },
+      'max-pixels': { value: 'N', help: 'for image-stats: refuse larger pictures (default 134217728)' },
+      ...common,
+    },
+    load: () => import('./commands/run.js'),
+  },
+  doctor: {
+    usage: '[FOLDER]',
+    summary: 'say which backends, devices and routes work here, and how to get the others',
+    operands: [0, 1],
+    options: { backend: { value: 'NAME', help: 'examine only this backend, and fail unless it works' }, device, ...common },
+    load: () => import('./commands/doctor.js'),
+  },
+  bench: {
+    usage: '[FOLDER]',
+    summary: "measure a folder's drive, beside node:fs",
+    operands: [0, 1],
+    options: {
+      size: { value: 'SIZE', help: 'the size of the test file (default 512MiB)' },
+      runs: { value: 'N', help: 'timed runs of each side, of which the median counts (default 3)' },
+      backend,
+      device,
+      ...common,
+    },
+    load: () => import('./commands/bench.js'),
+  },
+  conformance: {
+    usage: 'BACKEND',
+    summary: 'run the conformance suite on a backend',
+    details: 'BACKEND is host-cpu, rpc-posix, cuda-gds, amd-ssg, mock, or a module whose default export is a backend.',
+    operands: [1, 1],
+    options: {
+      device,
+      filter: { value: 'TEXT', help: 'run only the cases whose names hold this text' },
+      folder: { value: 'FOLDER', help: 'where the scratch files go (default: the temporary folder)' },
+      ...common,
+    },
+    load: () => import('./commands/conformance.js'),
+  },
+} satisfies Record<string, Command>;

@@ -1,0 +1,71 @@
+import { availableParallelism } from 'node:os';
+import { SyclfsError, type Queue } from '@syclfs/core';
+import { UsageError, type Arguments } from '../arguments.js';
+import { chooseTarget, loadBackend, withQueue, type Target } from '../backends.js';
+import { listInputs, type Inputs } from '../inputs.js';
+import { chooseJob } from '../run/choose-job.js';
+import type { Job } from '../run/job.js';
+import { fail, print, printJson, warn } from '../terminal/output.js';
+import { formatTable } from '../terminal/table.js';
+import { counted, formatBytes } from '../terminal/text.js';
+
+export async function execute(args: Arguments): Promise<void> {
+  const startMs = performance.now();
+  const [kernel, ...operands] = args.operands as [string, ...string[]];
+  const job = await chooseJob(kernel, args);
+  const target = targetFor(job, kernel, args);
+  const requestedThreads = args.count('threads', 1024);
+  const inputs = await listInputs(operands);
+  if (inputs.files.length === 0 && inputs.errors.length === 0) {
+    inputs.errors.push(new SyclfsError('ENOENT', 'there is no file in it', { operation: 'open', path: operands[0] }));
+  }
+
+  const threadCount = requestedThreads ?? Math.max(1, job.threadCount(inputs.files, availableParallelism()));
+  const backend = await loadBackend(target, { threadCount, paths: inputs.files.map(({ path }) => path) });
+  await withQueue(backend, async (queue) => {
+    const { rows, errors } = await runJob(job, queue, inputs);
+    const seconds = (performance.now() - startMs) / 1000;
+    const { bytesRead, bytesWritten, routes, fallbacks } = queue.stats();
+    const bytes = bytesRead + bytesWritten;
+
+    if (args.has('json')) {
+      const failures = errors.map(({ path, code, message }) => ({ path, code, message }));
+      const result = { backend: queue.backend, bytes, seconds, routes, files: rows };
+      printJson(errors.length > 0 ? { ...result, errors: failures } : result);
+    } else if (rows.length > 0) {
+      const table = formatTable<(typeof rows)[0]>([{ title: 'path', cell: (row) => row.path }, ...job.columns(rows)], rows);
+      const speed = `${formatBytes(bytes)} in ${seconds.toFixed(2)} s (${formatBytes(bytes / seconds)}/s)`;
+      const via = bytes > 0 ? `, by ${Object.keys(routes).join(' and ')}` : '';
+      print(`${table}\n\n${counted(rows.length, 'file')}, ${speed} on ${queue.backend}${via}`);
+    }
+    for (const fallback of fallbacks) warn(fallback);
+    for (const error of errors) fail(error);
+  });
+}
+
+function targetFor(job: Job, kernel: string, args: Arguments): Target {
+  const target = chooseTarget(args.text('backend'), args.text('device') ?? job.device);
+  const runsSource = target.device === 'opencl' || target.device === 'cuda';
+  if (kernel === 'stats' || (job.device ? target.device === job.device : !runsSource)) return target;
+  throw new UsageError(`${kernel} cannot run on the ${target.device} device. It needs --device ${job.device ?? 'threads'}`);
+}
+
+async function runJob(job: Job, queue: Queue, { files, errors: unlisted, skipped }: Inputs) {
+  const rows: { path: string }[] = [];
+  const errors = [...unlisted];
+  const foreign: string[] = [];
+  (files.length > 0 ? await job.run(queue, files) : []).forEach((outcome, i) => {
+    const { path } = files[i]!;
+    if (outcome instanceof SyclfsError) errors.push(outcome);
+    else if (outcome) rows.push({ path, ...outcome });
+    else foreign.push(path);
+  });
+  noteSkipped(skipped, 'pipes, devices and looping links');
+  noteSkipped(foreign, 'files that are not pictures');
+  if (rows.length + errors.length === 0) errors.push(new SyclfsError('ERR_FORMAT', 'no file is a picture'));
+  return { rows, errors };
+}
+
+function noteSkipped(paths: readonly string[], kind: string): void {
+  if (paths.length > 0) warn(`skipped ${kind}: "${paths[0]}"${paths.length > 1 ? ` and ${paths.length - 1} more` : ''}`);
+}

@@ -1,0 +1,49 @@
+import { statSync } from 'node:fs';
+import { extname } from 'node:path';
+import { SyclfsError, type ElementType } from '@syclfs/core';
+import { ARRAY_CLASSES, toSyclfsError } from '@syclfs/core/backend';
+import { oneOf, UsageError, type Arguments } from '../arguments.js';
+import type { Job, UserKernel } from './job.js';
+
+const KERNEL_OPTIONS = ['type', 'set', 'entry', 'out-length', 'max-pixels'];
+
+export async function chooseJob(kernel: string, args: Arguments): Promise<Job> {
+  const accept = (...names: string[]): void => {
+    const stray = KERNEL_OPTIONS.find((name) => args.has(name) && !names.includes(name));
+    if (stray) throw new UsageError(`--${stray} has no meaning for ${kernel}. See: syclfs run --help`);
+  };
+  const type = oneOf('type', args.text('type') ?? 'u8', Object.keys(ARRAY_CLASSES) as ElementType[]);
+  const extension = extname(kernel);
+  if (kernel === 'stats') {
+    accept('type');
+    return (await import('../stats/job.js')).statsJob(type);
+  }
+  if (kernel === 'image-stats') {
+    accept('max-pixels');
+    return (await import('./image-job.js')).imageJob(args.count('max-pixels', 2 ** 28) ?? 2 ** 27);
+  }
+  if (/^\.[cm]?[jt]s$/.test(extension)) {
+    accept('type', 'set', 'entry');
+    return (await import('./module-job.js')).moduleJob(userKernel(kernel, type, args));
+  }
+  if (extension === '.cl' || extension === '.cu') {
+    accept('type', 'set', 'entry', 'out-length');
+    const outLength = args.count('out-length', 1 << 16) ?? 4;
+    return (await import('./source-job.js')).sourceJob(userKernel(kernel, type, args), outLength);
+  }
+  throw new UsageError(`there is no kernel "${kernel}". Name stats, image-stats, or a .js, .ts, .cl or .cu file`);
+}
+
+function userKernel(path: string, type: ElementType, args: Arguments): UserKernel {
+  try {
+    if (!statSync(path).isFile()) throw new SyclfsError('ERR_INVALID_ARGUMENT', 'this is not a regular file');
+  } catch (error) {
+    throw toSyclfsError(error, { operation: 'load the kernel', path });
+  }
+  const settings = args.all('set').map((setting) => {
+    const [, name, value] = /^([A-Za-z_]\w*)=(.*)$/s.exec(setting) ?? [];
+    if (name === undefined) throw new UsageError(`--set takes NAME=VALUE, but got "${setting}"`);
+    return [name, value!] as const;
+  });
+  return { path, entry: args.text('entry'), type, settings: Object.fromEntries(settings) };
+}

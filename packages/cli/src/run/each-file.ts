@@ -1,0 +1,39 @@
+import { SyclfsError, type Queue } from '@syclfs/core';
+import { toSyclfsError } from '@syclfs/core/backend';
+import type { InputFile } from '../inputs.js';
+import { withProgress } from '../terminal/progress.js';
+import type { Outcome } from './job.js';
+import { withReports, type Report } from './reports.js';
+
+/** Runs a launch that sends one report for each file. If the launch itself dies, those that came are kept. */
+export async function collectEachFile<Row>(
+  queue: Queue,
+  files: readonly InputFile[],
+  operation: string,
+  submit: () => void,
+): Promise<Outcome<Row>[]> {
+  const outcomes = new Map<number, Outcome<Row>>();
+  const accept = (report: Report): void => {
+    const details = { operation, path: files[report.index]!.path };
+    const failed = 'failure' in report;
+    outcomes.set(
+      report.index,
+      failed ? new SyclfsError(report.failure.code, report.failure.reason, details) : (report.value as Row),
+    );
+  };
+  let stop = new SyclfsError('ERR_KERNEL', 'the kernel gave no result');
+  try {
+    const progress = () => ({ done: outcomes.size, total: files.length });
+    await withProgress(operation, 'files', progress, () =>
+      withReports(accept, () => {
+        submit();
+        return queue.wait();
+      }),
+    );
+  } catch (error) {
+    if (outcomes.size === 0 || outcomes.size === files.length) throw error;
+    stop = toSyclfsError(error);
+  }
+  const unfinished = (path: string) => new SyclfsError(stop.code, `not finished: ${stop.reason}`, { operation, path });
+  return files.map(({ path }, index) => outcomes.get(index) ?? unfinished(path));
+}

@@ -1,0 +1,102 @@
+import { SyclfsError, type ElementType, type Queue } from '@syclfs/core';
+import { elementBytes, errnoError } from '@syclfs/core/backend';
+import type { InputFile } from '../inputs.js';
+import type { Job, Outcome } from '../run/job.js';
+import { withReports, type Report } from '../run/reports.js';
+import { withProgress } from '../terminal/progress.js';
+import { formatNumber } from '../terminal/text.js';
+import { Field, Piece, PIECE_BYTES } from './layout.js';
+import { Summary, type StatsRow } from './summary.js';
+import { threadScanner, type Scanner } from './thread-scanner.js';
+
+/** More would outrun any drive, and each costs memory. */
+const MAX_THREADS = 12;
+/** Less work than this is done before another thread has started. An open counts as `FILE_COST_BYTES`. */
+const BYTES_PER_THREAD = 16 << 20;
+const FILE_COST_BYTES = 64 << 10;
+
+export function statsJob(type: ElementType): Job<StatsRow> {
+  return {
+    columns: () =>
+      (['count', 'min', 'max', 'mean', 'nan'] as const).map((title) => ({
+        title,
+        align: 'right',
+        cell: (row) => formatNumber(row[title]),
+      })),
+    threadCount(files, coreCount) {
+      const workBytes = totalBytes(files) + files.length * FILE_COST_BYTES;
+      return Math.min(coreCount, MAX_THREADS, Math.ceil(workBytes / BYTES_PER_THREAD));
+    },
+    async run(queue, files) {
+      const create =
+        queue.device.language === 'typescript' ? threadScanner : (await import('./device-scanner.js')).deviceScanner;
+      const paths = files.map(({ path }) => path);
+      return scanFiles(queue, await create(queue, type, paths), type, files);
+    },
+  };
+}
+
+function totalBytes(files: readonly InputFile[]): number {
+  return files.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);
+}
+
+async function scanFiles(queue: Queue, scanner: Scanner, type: ElementType, files: readonly InputFile[]) {
+  const size = elementBytes(type);
+  const errors = new Map<number, SyclfsError>();
+  const detailsOf = (index: number) => ({ operation: 'stats', path: files[index]!.path });
+  const onReport = (report: Report): void => {
+    if (!('failure' in report)) return;
+    errors.set(report.index, new SyclfsError(report.failure.code, report.failure.reason, detailsOf(report.index)));
+  };
+  files.forEach(({ sizeBytes }, index) => {
+    if (sizeBytes % size === 0) return;
+    const reason = `its ${sizeBytes} bytes are no multiple of ${size}, the size of ${type}. Check --type, and that the file is whole`;
+    errors.set(index, new SyclfsError('ERR_FORMAT', reason, detailsOf(index)));
+  });
+
+  const summaries = files.map(() => new Summary());
+  const pieces = queue.allocShared('f64', scanner.maxPieces * Piece.LENGTH);
+  const records = queue.allocShared('f64', scanner.maxPieces * Field.LENGTH);
+  const scanAll = async (): Promise<void> => {
+    for (const pieceCount of fillBatches(pieces, files, size, (index) => errors.has(index))) {
+      records.fill(0, 0, pieceCount * Field.LENGTH);
+      scanner.submit(pieces.subarray(0, pieceCount * Piece.LENGTH), records);
+      await queue.wait();
+      for (let piece = 0; piece < pieceCount; piece++) {
+        const index = pieces[piece * Piece.LENGTH + Piece.FILE]!;
+        const record = records.subarray(piece * Field.LENGTH, (piece + 1) * Field.LENGTH);
+        if (record[Field.COUNT]! < 0) errors.set(index, errnoError(record[Field.COUNT]!, detailsOf(index)));
+        else summaries[index]!.add(record, type);
+      }
+    }
+  };
+  const total = totalBytes(files.filter((_, index) => !errors.has(index)));
+  const progress = () => ({ done: queue.stats().bytesRead, total });
+  await withProgress('stats', 'bytes', progress, () => withReports(onReport, scanAll));
+
+  return files.map(({ sizeBytes }, index): Outcome<StatsRow> => {
+    const summary = summaries[index]!;
+    if (errors.has(index)) return errors.get(index)!;
+    if (summary.count * size === sizeBytes) return summary.toRow();
+    const change = summary.count * size < sizeBytes ? 'shrank' : 'grew';
+    const reason = `it ${change} from ${sizeBytes} bytes while it was read, or reports no true size. Run this on a copy`;
+    return new SyclfsError('EIO', reason, detailsOf(index));
+  });
+}
+
+/** Fills the table with the next pieces, and yields their number, until no file is left. */
+function* fillBatches(table: Float64Array, files: readonly InputFile[], size: number, hasFailed: (index: number) => boolean) {
+  const pieceLength = PIECE_BYTES / size;
+  let pieceCount = 0;
+  for (const [index, { sizeBytes }] of files.entries()) {
+    // An empty file is read too: it may be unreadable, or be one of those in /proc that are not empty at all.
+    const length = Math.max(1, sizeBytes / size);
+    for (let offset = 0; offset < length && !hasFailed(index); offset += pieceLength) {
+      table.set([index, offset, Math.min(pieceLength, length - offset)], pieceCount++ * Piece.LENGTH);
+      if (pieceCount * Piece.LENGTH < table.length) continue;
+      yield pieceCount;
+      pieceCount = 0;
+    }
+  }
+  if (pieceCount > 0) yield pieceCount;
+}

@@ -1,0 +1,66 @@
+import type { ElementType } from '@syclfs/core';
+import { Field, HUGE_EXPONENT } from './layout.js';
+import { Tally } from './tally.js';
+
+/** `min`, `max` and `mean` are null where the file holds no number. */
+export interface StatsRow {
+  readonly count: number;
+  readonly min: number | bigint | null;
+  readonly max: number | bigint | null;
+  readonly mean: number | null;
+  readonly nan: number;
+}
+
+/** Every finite double is a whole multiple of 2 to the minus this. */
+const FRACTION_BITS = 1074;
+const scratch = new DataView(new ArrayBuffer(8));
+
+/** Joins the records of a file's pieces with no rounding, so their order and number do not matter. */
+export class Summary {
+  count = 0;
+  readonly #tally = new Tally();
+  /** In units of 2^-FRACTION_BITS. */
+  #sum = 0n;
+
+  add(record: Float64Array, type: ElementType): void {
+    if (record[Field.COUNT] === 0) return;
+    this.count += record[Field.COUNT]!;
+    this.#tally.nan += record[Field.NAN]!;
+    const wide = type === 'u64' ? BigUint64Array : type === 'i64' ? BigInt64Array : undefined;
+    const bounds = wide ? new wide(record.buffer as SharedArrayBuffer, record.byteOffset, Field.LENGTH) : record;
+    this.#tally.widen(bounds[Field.MIN]!, bounds[Field.MAX]!);
+    const pair = (field: number): bigint => toUnits(record[field]!) + toUnits(record[field + 1]!);
+    this.#sum += pair(Field.SUM) + (pair(Field.HUGE) << BigInt(HUGE_EXPONENT));
+  }
+
+  toRow(): StatsRow {
+    const { count } = this;
+    const { nan, min, max } = this.#tally;
+    if (count === nan) return { count, min: null, max: null, mean: null, nan };
+    const [least, most] = [Number(min), Number(max)];
+    const isFinite = Number.isFinite(least) && Number.isFinite(most);
+    // Holding it between the bounds gives a file of -0 its sign.
+    const mean = isFinite ? Math.min(Math.max(divide(this.#sum, count - nan), least), most) : least + most;
+    return { count, min, max, mean, nan };
+  }
+}
+
+function toUnits(value: number): bigint {
+  if (value === 0) return 0n;
+  scratch.setFloat64(0, value);
+  const exponent = (scratch.getUint16(0) >> 4) & 0x7ff;
+  const fraction = BigInt.asUintN(52, scratch.getBigUint64(0));
+  const units = exponent === 0 ? fraction : (fraction | (1n << 52n)) << BigInt(exponent - 1);
+  return value < 0 ? -units : units;
+}
+
+/** The double nearest to `units / count`. */
+function divide(units: bigint, count: number): number {
+  if (units < 0n) return -divide(-units, count);
+  // Keeps some 64 bits of the quotient, and one more that tells whether anything was cut off.
+  const cutBits = 4 * (units.toString(16).length - count.toString(16).length) - 64;
+  const [top, bottom] = [units << BigInt(Math.max(0, -cutBits)), BigInt(count) << BigInt(Math.max(0, cutBits))];
+  const quotient = Number(((top / bottom) << 1n) | (top % bottom === 0n ? 0n : 1n));
+  const exponent = cutBits - 1 - FRACTION_BITS;
+  return quotient * 2 ** (exponent >> 1) * 2 ** (exponent - (exponent >> 1));
+}

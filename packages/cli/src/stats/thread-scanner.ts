@@ -1,0 +1,30 @@
+import { createFs, kernelFrom, launch, type ElementType, type Queue } from '@syclfs/core';
+import { elementBytes } from '@syclfs/core/backend';
+import { PIECE_BYTES } from './layout.js';
+
+/** Scans a table of pieces into a table of records. */
+export interface Scanner {
+  readonly maxPieces: number;
+  submit(pieces: Float64Array, records: Float64Array): void;
+}
+
+/** Enough to keep a fast drive busy. */
+const READS_IN_FLIGHT = 16;
+
+export async function threadScanner(queue: Queue, type: ElementType, files: readonly string[]): Promise<Scanner> {
+  const threadCount = queue.device.computeUnits;
+  const depth = Math.max(2, Math.min(8, Math.floor(READS_IN_FLIGHT / threadCount)));
+  const channelCount = threadCount * depth;
+  const bufferLength = PIECE_BYTES / elementBytes(type);
+  const fs = await createFs(queue, { type, channelCount, bufferLength, dma: queue.capabilities.dma, files });
+  const buffers = queue.allocShared(type, channelCount * bufferLength);
+  const next = queue.allocShared('i32', 1);
+  const kernel = kernelFrom(new URL('./stats-kernel.js', import.meta.url));
+  return {
+    maxPieces: 16_384,
+    submit(pieces, records) {
+      next[0] = 0;
+      launch(queue, [threadCount], kernel, { args: { fs: fs.access(), type, pieces, records, buffers, depth, next } });
+    },
+  };
+}

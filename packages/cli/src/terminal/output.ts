@@ -1,0 +1,41 @@
+import { toJson } from './json.js';
+import { clearProgress } from './progress.js';
+import { plainLines } from './text.js';
+
+/** Results go to stdout, and everything else to stderr. */
+export function print(text: string): void {
+  clearProgress();
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(toJson(value));
+}
+
+export function warn(message: string): void {
+  clearProgress();
+  process.stderr.write(`syclfs: ${plainLines(message)}\n`);
+}
+
+export function describeError(error: unknown): { code: string; message: string } {
+  const { code, message } = Object(error) as { code?: unknown; message?: unknown };
+  return { code: typeof code === 'string' ? code : 'EIO', message: String(message ?? error) };
+}
+
+/** Says what went wrong, and makes the command fail when it ends. */
+export function fail(error: unknown, exitCode = 1): void {
+  const { code, message } = describeError(error);
+  const hasCode = message.includes(code) || (error as { code?: unknown } | undefined)?.code !== code;
+  warn(hasCode ? message : message.replace(/$/m, ` (${code})`));
+  if (process.env.SYCLFS_DEBUG) console.error(error);
+  process.exitCode ||= exitCode;
+}
+
+export function watchOutputStreams(): void {
+  process.stderr.on('error', () => undefined);
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` has seen enough.
+    if (error.code !== 'EPIPE') fail(new Error(`cannot write the output: ${error.message}`));
+    process.exit();
+  });
+}
