@@ -52,18 +52,19 @@ export class Arguments {
     return this.all(name).at(-1);
   }
 
-  count(name: string, maximum: number): number | undefined {
+  count(name: string, maximum: number, minimum = 1): number | undefined {
     const text = this.text(name)?.trim();
     if (text === undefined) return undefined;
-    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= maximum) return Number(text);
-    throw new UsageError(`--${name} must be a whole number from 1 to ${maximum}, but got "${text}"`);
+    if (/^\d+$/.test(text) && Number(text) >= minimum && Number(text) <= maximum) return Number(text);
+    throw new UsageError(`--${name} must be a whole number from ${minimum} to ${maximum}, but got "${text}"`);
   }
 
   /** As dd reads them: `4M` and `4MiB` count in 1024s, and `4MB` in 1000s. */
   bytes(name: string): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    const [, digits, prefix, suffix] = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?b?)|b)?$/.exec(text.trim().toLowerCase()) ?? [];
+    const [, digits, prefix, suffix] =
+      /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?b?)|b)?$/.exec(text.trim().toLowerCase()) ?? [];
     if (!digits) throw new UsageError(`--${name} must be a size such as 512MiB or 1.5G, but got "${text}"`);
     return Math.round(Number(digits) * (suffix === 'b' ? 1000 : 1024) ** (prefix ? SIZE_UNITS.indexOf(prefix) + 1 : 0));
   }

@@ -48,7 +48,8 @@ export interface BackendNeeds {
 }
 
 export async function loadBackend(target: Target, { threadCount, paths = [] }: BackendNeeds = {}): Promise<Backend> {
-  const threads = async (): Promise<DeviceProvider> => (await import('@syclfs/threads')).threads({ count: threadCount });
+  const threads = async (): Promise<DeviceProvider> =>
+    (await import('@syclfs/threads')).threads({ count: threadCount });
   const { backend, device, selector } = target;
   const choice = { device: selector !== undefined && /^\d+$/.test(selector) ? Number(selector) : selector };
   const opencl = async () => (await import('@syclfs/opencl')).opencl(choice);

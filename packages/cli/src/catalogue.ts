@@ -16,6 +16,16 @@ const common = {
 };
 const device = { value: 'NAME', help: 'threads, opencl or cuda; opencl:N picks a device that doctor lists' };
 const backend = { value: 'NAME', help: 'host-cpu (default), rpc-posix, cuda-gds, amd-ssg or mock' };
+const reading = {
+  step: { value: 'N', help: 'for a checkpoint folder: this step' },
+  'max-inflated': { value: 'SIZE', help: 'for .npz: raise the limit on what it may inflate to' },
+  backend,
+  device,
+  ...common,
+};
+const ML_PATHS = `PATH is a safetensors, npy, npz or GGUF file, a shard index, a model or checkpoint folder, a Megatron prefix,
+or TFRecord or WebDataset shards. A quoted pattern such as 'train-{000..099}.tar' is one dataset.
+The content decides the format.`;
 
 export const COMMANDS = {
   run: {
@@ -46,7 +56,11 @@ export const COMMANDS = {
     usage: '[FOLDER]',
     summary: 'say which backends, devices and routes work here, and how to get the others',
     operands: [0, 1],
-    options: { backend: { value: 'NAME', help: 'examine only this backend, and fail unless it works' }, device, ...common },
+    options: {
+      backend: { value: 'NAME', help: 'examine only this backend, and fail unless it works' },
+      device,
+      ...common,
+    },
     load: () => import('./commands/doctor.js'),
   },
   bench: {
@@ -61,6 +75,36 @@ export const COMMANDS = {
       ...common,
     },
     load: () => import('./commands/bench.js'),
+  },
+  inspect: {
+    usage: 'PATH…',
+    summary: 'describe weights, a checkpoint or a dataset, from its headers',
+    details: ML_PATHS,
+    operands: [1, Infinity],
+    options: reading,
+    load: () => import('./commands/inspect.js'),
+  },
+  verify: {
+    usage: 'PATH…',
+    summary: 'read every byte of weights, a checkpoint or a dataset, and check it',
+    details: ML_PATHS,
+    operands: [1, Infinity],
+    options: reading,
+    load: () => import('./commands/verify.js'),
+  },
+  convert: {
+    usage: 'INPUT OUTPUT',
+    summary: 'write weights or a checkpoint as one safetensors or npy file',
+    details: 'INPUT is a safetensors, npy, npz or GGUF file, a shard index, or a model or checkpoint folder.',
+    operands: [2, 2],
+    options: {
+      as: { value: 'TYPE', help: 'convert floats to f32, f16, bf16, f8e4m3 or f8e5m2' },
+      only: { value: 'NAME', help: 'take only this tensor; * matches any text; may be repeated' },
+      format: { value: 'FORMAT', help: 'safetensors or npy (default: by the extension of OUTPUT)' },
+      force: { help: 'replace OUTPUT if it exists' },
+      ...reading,
+    },
+    load: () => import('./commands/convert.js'),
   },
   conformance: {
     usage: 'BACKEND',

@@ -46,7 +46,7 @@ export class SharpClient {
   }
 
   #waitForReply(isCancelled: () => boolean): Reply {
-    for (let silentPolls = 0; silentPolls < MAX_SILENT_POLLS; ) {
+    for (let silentPolls = 0; silentPolls < MAX_SILENT_POLLS;) {
       const pulse = Atomics.load(this.#pulse, 0);
       const received = receiveMessageOnPort(this.#port);
       if (received) return received.message as Reply;

@@ -33,7 +33,10 @@ export async function execute(args: Arguments): Promise<void> {
       const result = { backend: queue.backend, bytes, seconds, routes, files: rows };
       printJson(errors.length > 0 ? { ...result, errors: failures } : result);
     } else if (rows.length > 0) {
-      const table = formatTable<(typeof rows)[0]>([{ title: 'path', cell: (row) => row.path }, ...job.columns(rows)], rows);
+      const table = formatTable<(typeof rows)[0]>(
+        [{ title: 'path', cell: (row) => row.path }, ...job.columns(rows)],
+        rows,
+      );
       const speed = `${formatBytes(bytes)} in ${seconds.toFixed(2)} s (${formatBytes(bytes / seconds)}/s)`;
       const via = bytes > 0 ? `, by ${Object.keys(routes).join(' and ')}` : '';
       print(`${table}\n\n${counted(rows.length, 'file')}, ${speed} on ${queue.backend}${via}`);
@@ -47,7 +50,9 @@ function targetFor(job: Job, kernel: string, args: Arguments): Target {
   const target = chooseTarget(args.text('backend'), args.text('device') ?? job.device);
   const runsSource = target.device === 'opencl' || target.device === 'cuda';
   if (kernel === 'stats' || (job.device ? target.device === job.device : !runsSource)) return target;
-  throw new UsageError(`${kernel} cannot run on the ${target.device} device. It needs --device ${job.device ?? 'threads'}`);
+  throw new UsageError(
+    `${kernel} cannot run on the ${target.device} device. It needs --device ${job.device ?? 'threads'}`,
+  );
 }
 
 async function runJob(job: Job, queue: Queue, { files, errors: unlisted, skipped }: Inputs) {
@@ -67,5 +72,6 @@ async function runJob(job: Job, queue: Queue, { files, errors: unlisted, skipped
 }
 
 function noteSkipped(paths: readonly string[], kind: string): void {
-  if (paths.length > 0) warn(`skipped ${kind}: "${paths[0]}"${paths.length > 1 ? ` and ${paths.length - 1} more` : ''}`);
+  if (paths.length > 0)
+    warn(`skipped ${kind}: "${paths[0]}"${paths.length > 1 ? ` and ${paths.length - 1} more` : ''}`);
 }

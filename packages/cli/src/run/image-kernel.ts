@@ -20,7 +20,7 @@ export interface ImageRow {
 export default function measurePictures(item: Item, { fs, fileCount, maxPixels, next }: ImageArguments): void {
   const words = new Int32Array(maxPixels);
   const pixels = new Uint8Array(words.buffer);
-  for (let index; (index = Atomics.add(next, 0, 1)) < fileCount; ) {
+  for (let index; (index = Atomics.add(next, 0, 1)) < fileCount;) {
     const size = fs.loadImage(item.linearId, index, pixels);
     if (!size) {
       sendReport({ index, failure: failureOf(fs.lastError) });
@@ -35,7 +35,7 @@ export default function measurePictures(item: Item, { fs, fileCount, maxPixels, 
 /** Adds two channels in each 32-bit sum, for runs too short to carry from one into the other. */
 function meanColour(words: Int32Array, count: number): number[] {
   let [red, green, blue, alpha] = [0, 0, 0, 0];
-  for (let i = 0; i < count; ) {
+  for (let i = 0; i < count;) {
     let redBlue = 0;
     let greenAlpha = 0;
     for (const end = Math.min(count, i + 256); i < end; i++) {

@@ -36,7 +36,7 @@ export async function withReports(onReport: (report: Report) => void, work: () =
   try {
     await work();
   } finally {
-    for (let report; (report = nextMessage(receiver)); ) onReport(report);
+    for (let report; (report = nextMessage(receiver));) onReport(report);
     receiver.close();
   }
 }

@@ -85,7 +85,12 @@ async function scanFiles(queue: Queue, scanner: Scanner, type: ElementType, file
 }
 
 /** Fills the table with the next pieces, and yields their number, until no file is left. */
-function* fillBatches(table: Float64Array, files: readonly InputFile[], size: number, hasFailed: (index: number) => boolean) {
+function* fillBatches(
+  table: Float64Array,
+  files: readonly InputFile[],
+  size: number,
+  hasFailed: (index: number) => boolean,
+) {
   const pieceLength = PIECE_BYTES / size;
   let pieceCount = 0;
   for (const [index, { sizeBytes }] of files.entries()) {

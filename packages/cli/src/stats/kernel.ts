@@ -41,7 +41,7 @@ export default function scanPieces(item: Item, args: StatsArguments): void {
   const busy = slots.filter((slot) => startRead(slot, args));
   scan ??= createScan(args.type, buffers);
 
-  for (let slot; (slot = busy.shift()); ) {
+  for (let slot; (slot = busy.shift());) {
     try {
       const count = slot.ticket!.wait();
       const tally = new Tally();

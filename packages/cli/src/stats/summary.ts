@@ -23,9 +23,9 @@ export class Summary {
   #sum = 0n;
 
   add(record: Float64Array, type: ElementType): void {
-    if (record[Field.COUNT] === 0) return;
     this.count += record[Field.COUNT]!;
     this.#tally.nan += record[Field.NAN]!;
+    if (record[Field.COUNT] === record[Field.NAN]) return;
     const wide = type === 'u64' ? BigUint64Array : type === 'i64' ? BigInt64Array : undefined;
     const bounds = wide ? new wide(record.buffer as SharedArrayBuffer, record.byteOffset, Field.LENGTH) : record;
     this.#tally.widen(bounds[Field.MIN]!, bounds[Field.MAX]!);

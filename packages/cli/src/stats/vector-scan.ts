@@ -48,7 +48,12 @@ export function createScan(type: ElementType, sample: ElementArray): Scan {
 /** Adds what a scanner left to a tally, or returns false to have the block added the plain way. */
 type Absorb = (tally: Tally, count: number) => boolean;
 
-function lanes<Lanes>(memory: ArrayBuffer, name: (typeof RESULTS)[number], type: ArrayClass<Lanes>, count: number): Lanes {
+function lanes<Lanes>(
+  memory: ArrayBuffer,
+  name: (typeof RESULTS)[number],
+  type: ArrayClass<Lanes>,
+  count: number,
+): Lanes {
   return new type(memory, resultOffset(name), count);
 }
 

@@ -3,7 +3,8 @@ import { BLOCK_BYTES, resultOffset, RESULTS, STEP_BYTES } from './vector-layout.
 
 const get = (name: string): string => `(local.get $${name})`;
 const set = (name: string, value: string): string => `(local.set $${name} ${value})`;
-const fold = (name: string, operation: string, value: string): string => set(name, `(${operation} ${get(name)} ${value})`);
+const fold = (name: string, operation: string, value: string): string =>
+  set(name, `(${operation} ${get(name)} ${value})`);
 const x = get('x');
 
 /** `step` sees one vector as `$x`, and its place in the unrolled loop. */
@@ -48,7 +49,11 @@ function twoSum(suffix: string, value: string): string {
     set('y', value),
     set('total', `(f64x2.add ${sum} ${y})`),
     set('taken', `(f64x2.sub ${total} ${sum})`),
-    fold(`low${suffix}`, 'f64x2.add', `(f64x2.add (f64x2.sub ${sum} (f64x2.sub ${total} ${taken})) (f64x2.sub ${y} ${taken}))`),
+    fold(
+      `low${suffix}`,
+      'f64x2.add',
+      `(f64x2.add (f64x2.sub ${sum} (f64x2.sub ${total} ${taken})) (f64x2.sub ${y} ${taken}))`,
+    ),
     set(`sum${suffix}`, total),
   ].join('');
 }

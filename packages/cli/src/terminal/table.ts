@@ -28,5 +28,10 @@ export function formatTable<Row>(columns: readonly Column<Row>[], rows: readonly
 function displayWidth(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
   const wide = /[\p{sc=Han}\p{sc=Hangul}\u3000-\u30ff\uff01-\uff60\p{Emoji_Presentation}]/gu;
-  return [...text.normalize().replace(/[\p{Mn}\p{Cf}]/gu, '').replace(wide, '  ')].length;
+  return [
+    ...text
+      .normalize()
+      .replace(/[\p{Mn}\p{Cf}]/gu, '')
+      .replace(wide, '  '),
+  ].length;
 }

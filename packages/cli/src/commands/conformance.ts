@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { formatCase, formatSummary, runConformance } from '@syclfs/conformance';
+import type { Backend } from '@syclfs/core/backend';
+import { UsageError, type Arguments } from '../arguments.js';
+import { chooseTarget, loadBackend } from '../backends.js';
+import { interruptible } from '../interrupts.js';
+import { print, printJson } from '../terminal/output.js';
+import { withProgress } from '../terminal/progress.js';
+import { plainLines } from '../terminal/text.js';
+import { importUserModule } from '../user-module.js';
+
+export async function execute(args: Arguments): Promise<void> {
+  const backend = await backendNamed(args.operands[0]!, args.text('device'));
+  let progress = { done: 0, total: 0 };
+  const report = await interruptible((signal) =>
+    withProgress(
+      'conformance',
+      'cases',
+      () => progress,
+      () =>
+        runConformance(backend, {
+          filter: args.text('filter'),
+          folder: args.text('folder'),
+          signal,
+          onProgress: (_, done, total) => (progress = { done, total }),
+        }),
+    ),
+  );
+  if (report.failed > 0) process.exitCode = 1;
+  if (args.has('json')) return printJson(report);
+  // Failures come last, where they stay on the screen.
+  const lines = ['passed', 'skipped', 'failed'].flatMap((status) =>
+    report.cases.filter((each) => each.status === status),
+  );
+  print(plainLines([...lines.map(formatCase), formatSummary(report)].join('\n')));
+}
+
+async function backendNamed(name: string, device: string | undefined): Promise<Backend> {
+  if (!/\.[cm]?[jt]s$/.test(name) || !existsSync(name)) return loadBackend(chooseTarget(name, device));
+  if (device) throw new UsageError('--device has no meaning for a module, which chooses its own');
+  const exported = (await importUserModule(pathToFileURL(name).href)).default;
+  const backend = (await (typeof exported === 'function' ? (exported as () => unknown)() : exported)) as
+    Backend | undefined;
+  if (backend?.device && backend.transport) return backend;
+  throw new UsageError(`the default export of "${name}" must be a backend, or a function that returns one`);
+}
