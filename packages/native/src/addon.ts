@@ -55,7 +55,6 @@ export interface Addon {
   adjustExternalMemory(changeBytes: number): void;
 
   crc32c(useSimd: boolean, bytes: View, seed: number): number;
-  /** `checksums` holds the seeds at first. */
   readonly crc32cRanges: Computation<
     [bytes: View, offsets: Float64Array, lengths: Float64Array, checksums: Uint32Array]
   >;

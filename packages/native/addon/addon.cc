@@ -1,0 +1,14 @@
+#include "bindings.h"
+
+namespace {
+
+Napi::Object Initialize(Napi::Env env, Napi::Object exports) {
+  syclfs::ExportEngine(env, exports);
+  syclfs::ExportComputations(env, exports);
+  syclfs::ExportMemory(env, exports);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(syclfs_native, Initialize)

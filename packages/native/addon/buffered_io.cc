@@ -1,0 +1,103 @@
+#include "buffered_io.h"
+
+#include <sys/uio.h>
+
+#include <algorithm>
+#include <span>
+
+#include "posix.h"
+#include "thread_pool.h"
+
+namespace syclfs {
+namespace {
+
+constexpr int64_t kTaskBytes = 2 * kHugePageBytes;
+// A system call costs about as much as copying this many bytes.
+constexpr int64_t kCallCostBytes = 16 * KiB;
+
+struct Step {
+  Piece piece;
+  int64_t moved = 0;
+  int error = 0;
+};
+
+void Complete(Direction direction, int descriptor, Step& step) {
+  const Piece& piece = step.piece;
+  while (step.moved < piece.length) {
+    uint8_t* memory = piece.memory() + step.moved;
+    const int64_t length = piece.length - step.moved;
+    const int64_t position = piece.position + step.moved;
+    const int64_t result = Uninterrupted([&] {
+      return direction == Direction::kRead ? pread(descriptor, memory, length, position)
+                                           : pwrite(descriptor, memory, length, position);
+    });
+    if (result <= 0) {
+      step.error = result == 0 && direction == Direction::kWrite ? EIO : static_cast<int>(-result);
+      return;
+    }
+    step.moved += result;
+  }
+}
+
+void Record(const Step& step, Tally& tally) {
+  tally[kPageCache] += step.moved;
+  if (step.moved < step.piece.length) step.piece.extent->StopAt(step.piece.position + step.moved, step.error);
+}
+
+void ReadTogether(int descriptor, std::span<Step> steps) {
+  if (steps.size() > 1) {
+    for (Step& step : steps) {
+      const int64_t result =
+          ReadWithoutWaiting(descriptor, step.piece.memory(), step.piece.length, step.piece.position);
+      if (result >= 0) step.moved = result;
+      if (result < 0 && result != -EAGAIN) break;
+    }
+  }
+  for (Step& step : steps) Complete(Direction::kRead, descriptor, step);
+}
+
+}  // namespace
+
+void TransferInOrder(Direction direction, int descriptor, const Pieces& pieces, Tally& tally) {
+  for (const Piece& piece : pieces) {
+    const Extent& extent = *piece.extent;
+    if (piece.position >= extent.position + extent.moved) continue;
+    Step step{piece};
+    Complete(direction, descriptor, step);
+    Record(step, tally);
+  }
+}
+
+void ReadSideBySide(int descriptor, const Pieces& pieces, Tally& tally) {
+  std::vector<Step> steps;
+  std::vector<size_t> task_starts = {0};
+  int64_t total_cost = 0;
+  int64_t task_cost = 0;
+  steps.reserve(pieces.size());
+  for (Piece rest : pieces) {
+    while (rest.length > 0) {
+      // Cuts fall between huge pages, so that two threads never fault in the same one.
+      const int64_t length = std::min(rest.length, kTaskBytes + PaddingOf(rest.memory(), kHugePageBytes));
+      if (task_cost >= kTaskBytes) {
+        task_starts.push_back(steps.size());
+        task_cost = 0;
+      }
+      steps.push_back({{rest.extent, rest.position, length}});
+      task_cost += length + kCallCostBytes;
+      total_cost += length + kCallCostBytes;
+      rest = Between(*rest.extent, rest.position + length, rest.end());
+    }
+  }
+  task_starts.push_back(steps.size());
+  ForEachInLanes(LanesFor(total_cost, kTaskBytes), task_starts.size() - 1, [&](int64_t task) {
+    ReadTogether(descriptor, std::span(steps).subspan(task_starts[task], task_starts[task + 1] - task_starts[task]));
+  });
+  for (const Step& step : steps) Record(step, tally);
+}
+
+int64_t ReadWithoutWaiting(int descriptor, uint8_t* memory, int64_t length, int64_t position) {
+  const iovec target{memory, static_cast<size_t>(length)};
+  return Uninterrupted([&] { return preadv2(descriptor, &target, 1, position, RWF_NOWAIT); });
+}
+
+}  // namespace syclfs

@@ -1,0 +1,120 @@
+#include <algorithm>
+#include <cstring>
+
+#include "bindings.h"
+#include "convert.h"
+#include "crc32c.h"
+#include "posix.h"
+#include "thread_pool.h"
+
+namespace syclfs {
+namespace {
+
+constexpr int64_t kBytesPerLane = 2 * MiB;
+
+// Is told how many threads it may use.
+using Computation = std::function<void(int64_t lanes)>;
+
+// Runs off the calling thread, and keeps the call's arrays alive meanwhile.
+class AsyncComputation : public Napi::AsyncWorker {
+ public:
+  AsyncComputation(const Napi::CallbackInfo& info, int64_t bytes, Computation computation)
+      : AsyncWorker(info.Env(), "syclfs"), deferred_(info.Env()), bytes_(bytes), computation_(std::move(computation)) {
+    for (size_t i = 0; i < info.Length(); i++) {
+      if (info[i].IsObject()) arrays_.push_back(Napi::Persistent(info[i].As<Napi::Object>()));
+    }
+  }
+
+  Napi::Promise Promise() const { return deferred_.Promise(); }
+
+ private:
+  void Execute() override { computation_(LanesFor(bytes_, kBytesPerLane)); }
+  void OnOK() override { deferred_.Resolve(Env().Undefined()); }
+  void OnError(const Napi::Error& error) override { deferred_.Reject(error.Value()); }
+
+  const Napi::Promise::Deferred deferred_;
+  const int64_t bytes_;
+  const Computation computation_;
+  std::vector<Napi::ObjectReference> arrays_;
+};
+
+Napi::Value Compute(const Napi::CallbackInfo& info, int64_t bytes, Computation computation) {
+  if (!info[0].As<Napi::Boolean>()) {
+    computation(1);
+    return info.Env().Undefined();
+  }
+  // It deletes itself.
+  auto* worker = new AsyncComputation(info, bytes, std::move(computation));
+  worker->Queue();
+  return worker->Promise();
+}
+
+// Calls `work` with the first index and the length of each run.
+template <typename Work>
+void InRuns(int64_t lanes, int64_t count, int64_t run_length, Work work) {
+  ForEachInLanes(lanes, (count + run_length - 1) / run_length,
+                 [&](int64_t run) { work(run * run_length, std::min(run_length, count - run * run_length)); });
+}
+
+Napi::Value Checksum(const Napi::CallbackInfo& info) {
+  const Bytes bytes = BytesOf(info[1]);
+  const uint32_t seed = info[2].As<Napi::Number>();
+  return Napi::Number::New(info.Env(), Crc32c(info[0].As<Napi::Boolean>(), seed, bytes.data(), bytes.size()));
+}
+
+Napi::Value ChecksumRanges(const Napi::CallbackInfo& info) {
+  const Napi::Env env = info.Env();
+  const bool use_simd = info[1].As<Napi::Boolean>();
+  const Bytes bytes = BytesOf(info[2]);
+  const auto offsets = ElementsOf<double>(info[3]), lengths = ElementsOf<double>(info[4]);
+  const auto checksums = ElementsOf<uint32_t>(info[5]);
+  Require(env, offsets.size() == checksums.size() && lengths.size() == checksums.size());
+  const int64_t count = checksums.size();
+  int64_t total = 0;
+  for (int64_t i = 0; i < count; i++)
+    total += Slice(env, bytes, ToCount(env, offsets[i]), ToCount(env, lengths[i])).size();
+  return Compute(info, total, [=](int64_t lanes) {
+    InRuns(lanes, count, 1 + count / (lanes * 64), [&](int64_t first, int64_t length) {
+      for (int64_t i = first; i < first + length; i++) {
+        const uint8_t* start = bytes.data() + static_cast<int64_t>(offsets[i]);
+        checksums[i] = Crc32c(use_simd, 0, start, static_cast<int64_t>(lengths[i]));
+      }
+    });
+  });
+}
+
+Napi::Value Convert(const Napi::CallbackInfo& info) {
+  const bool use_simd = info[1].As<Napi::Boolean>();
+  const Bytes output = BytesOf(info[2]), input = BytesOf(info[4]);
+  Require(info.Env(), CountOf(info[3]) < kFloatTypeCount && CountOf(info[5]) < kFloatTypeCount);
+  const auto to = static_cast<FloatType>(CountOf(info[3])), from = static_cast<FloatType>(CountOf(info[5]));
+  const int64_t count = input.size() / kFloatBytes[from];
+  Require(info.Env(), static_cast<size_t>(count * kFloatBytes[to]) == output.size());
+  return Compute(info, std::max(input.size(), output.size()), [=](int64_t lanes) {
+    InRuns(lanes, count, kHugePageBytes / kFloatBytes[to], [&](int64_t first, int64_t length) {
+      ConvertFloats(use_simd, &output[first * kFloatBytes[to]], to, &input[first * kFloatBytes[from]], from, length);
+    });
+  });
+}
+
+Napi::Value Copy(const Napi::CallbackInfo& info) {
+  const Bytes output = BytesOf(info[2]), input = BytesOf(info[3]);
+  Require(info.Env(), output.size() == input.size());
+  const int64_t bytes = input.size();
+  return Compute(info, bytes, [=](int64_t lanes) {
+    // One long run for each lane, since memcpy bypasses the CPU's cache only for a long one.
+    InRuns(lanes, bytes, RoundUp(1 + bytes / lanes, kHugePageBytes),
+           [&](int64_t first, int64_t length) { std::memcpy(&output[first], &input[first], length); });
+  });
+}
+
+}  // namespace
+
+void ExportComputations(Napi::Env env, Napi::Object exports) {
+  exports["crc32c"] = Napi::Function::New<Checksum>(env);
+  exports["crc32cRanges"] = Napi::Function::New<ChecksumRanges>(env);
+  exports["convert"] = Napi::Function::New<Convert>(env);
+  exports["copy"] = Napi::Function::New<Copy>(env);
+}
+
+}  // namespace syclfs

@@ -1,0 +1,34 @@
+// Chooses the route of each byte. It keeps nothing about a file between calls.
+#pragma once
+
+#include "posix.h"
+#include "transfer.h"
+
+namespace syclfs {
+
+// Below this size the page cache and its read-ahead beat direct I/O.
+constexpr int64_t kSmallBytes = 256 * KiB;
+
+struct EngineOptions {
+  bool use_ring;
+  bool use_direct;
+};
+
+// One call of the engine, and its outcome.
+struct Job {
+  static constexpr int kMemoryFilesystem = -1;
+
+  EngineOptions options;
+  int descriptor;
+  std::vector<Extent> extents;
+
+  Tally tally = {};
+  // The errno with which each faster route refused to work, if it did.
+  int ring_refusal = 0;
+  int direct_refusal = 0;
+};
+
+void Read(Job& job);
+void Write(Job& job);
+
+}  // namespace syclfs

@@ -1,0 +1,199 @@
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <memory>
+
+#include "bindings.h"
+#include "buffered_io.h"
+#include "direct_io.h"
+#include "engine.h"
+#include "thread_pool.h"
+
+namespace syclfs {
+namespace {
+
+int DescriptorOf(const Napi::CallbackInfo& info) { return info[0].As<Napi::Number>().Int32Value(); }
+
+// From the arguments descriptor, memory, byteOffset, byteLength, position.
+Extent ExtentOf(const Napi::CallbackInfo& info) {
+  const int64_t length = CountOf(info[3]);
+  return {CountOf(info[4]), length, Slice(info.Env(), BytesOf(info[1]), CountOf(info[2]), length).data()};
+}
+
+void Run(Direction direction, Job& job) noexcept {
+  try {
+    direction == Direction::kRead ? Read(job) : Write(job);
+  } catch (const std::bad_alloc&) {
+    for (Extent& extent : job.extents) extent.StopAt(extent.position, ENOMEM);
+  }
+}
+
+// The result for the `length` bytes that start `offset` bytes into an extent.
+double ResultOf(const Extent& extent, int64_t offset, int64_t length) {
+  const int64_t moved = std::clamp<int64_t>(extent.moved - offset, 0, length);
+  return static_cast<double>(moved < length && extent.error ? -extent.error : moved);
+}
+
+// The lean path: one system call and no allocation.
+template <Direction kDirection>
+Napi::Value TransferSmall(const Napi::CallbackInfo& info) {
+  const int descriptor = DescriptorOf(info);
+  const Extent extent = ExtentOf(info);
+  const int64_t result = Uninterrupted([&] {
+    return kDirection == Direction::kRead ? pread(descriptor, extent.memory, extent.length, extent.position)
+                                          : pwrite(descriptor, extent.memory, extent.length, extent.position);
+  });
+  return Napi::Value::From(info.Env(), static_cast<double>(result));
+}
+
+class Engine : public Napi::ObjectWrap<Engine> {
+ public:
+  static Napi::Function Define(Napi::Env env) {
+    return DefineClass(env, "Engine",
+                       {
+                           InstanceMethod<&Engine::Transfer<Direction::kRead>>("read"),
+                           InstanceMethod<&Engine::Transfer<Direction::kWrite>>("write"),
+                           InstanceMethod<&Engine::TransferBatch<Direction::kRead>>("readBatch"),
+                           InstanceMethod<&Engine::TransferBatch<Direction::kWrite>>("writeBatch"),
+                           InstanceMethod<&Engine::StartRead>("startRead"),
+                       });
+  }
+
+  explicit Engine(const Napi::CallbackInfo& info)
+      : ObjectWrap(info),
+        options_{info[0].As<Napi::Boolean>(), info[1].As<Napi::Boolean>()},
+        tally_array_(Napi::Persistent(info[2].As<Napi::Object>())),
+        refusals_array_(Napi::Persistent(info[3].As<Napi::Object>())),
+        tally_(ElementsOf<double>(info[2])),
+        refusals_(ElementsOf<int32_t>(info[3])) {
+    Require(info.Env(), tally_.size() == kRouteCount && refusals_.size() == 2);
+  }
+
+  void Report(const Job& job) {
+    for (int route = 0; route < kRouteCount; route++) tally_[route] += static_cast<double>(job.tally[route]);
+    if (job.ring_refusal) std::atomic_ref(refusals_[0]).store(job.ring_refusal);
+    if (job.direct_refusal) std::atomic_ref(refusals_[1]).store(job.direct_refusal);
+  }
+
+  Job JobOf(const Napi::CallbackInfo& info) const { return {options_, DescriptorOf(info), {ExtentOf(info)}}; }
+
+  Napi::Value Conclude(const Job& job) {
+    Report(job);
+    return Napi::Number::New(Env(), ResultOf(job.extents[0], 0, job.extents[0].length));
+  }
+
+ private:
+  template <Direction kDirection>
+  Napi::Value Transfer(const Napi::CallbackInfo& info) {
+    Job job = JobOf(info);
+    Run(kDirection, job);
+    return Conclude(job);
+  }
+
+  template <Direction kDirection>
+  void TransferBatch(const Napi::CallbackInfo& info) {
+    const Napi::Env env = info.Env();
+    const Bytes memory = BytesOf(info[1]);
+    const auto positions = ElementsOf<double>(info[3]), sizes = ElementsOf<double>(info[4]);
+    const auto results = ElementsOf<double>(info[5]);
+    Require(env, positions.size() == results.size() && sizes.size() == results.size());
+
+    // Entries that follow each other in the file become one extent.
+    struct Entry {
+      size_t extent;
+      int64_t offset, length;
+    };
+    std::vector<Entry> entries(results.size());
+    Job job{options_, DescriptorOf(info), {}};
+    auto& extents = job.extents;
+    extents.reserve(entries.size());
+    for (int64_t i = 0, at = CountOf(info[2]); i < std::ssize(entries); at += entries[i++].length) {
+      const int64_t position = ToCount(env, positions[i]), length = ToCount(env, sizes[i]);
+      uint8_t* const bytes = Slice(env, memory, at, length).data();
+      if (length == 0) continue;
+      if (extents.empty() || extents.back().end() != position) extents.push_back({position, 0, bytes});
+      entries[i] = {extents.size() - 1, extents.back().length, length};
+      extents.back().moved = extents.back().length += length;
+    }
+    Run(kDirection, job);
+    Report(job);
+    std::ranges::transform(entries, results.begin(), [&](const Entry& entry) {
+      return entry.length == 0 ? 0 : ResultOf(extents[entry.extent], entry.offset, entry.length);
+    });
+  }
+
+  Napi::Value StartRead(const Napi::CallbackInfo& info) {
+    const Extent extent = ExtentOf(info);
+    if (extent.length < kSmallBytes) {
+      const int64_t result = ReadWithoutWaiting(DescriptorOf(info), extent.memory, extent.length, extent.position);
+      if (result == extent.length) return Napi::Number::New(info.Env(), static_cast<double>(result));
+    }
+    const auto* background_read = info.Env().GetInstanceData<Napi::FunctionReference>();
+    return background_read->New({info[0], info[1], info[2], info[3], info[4], info.This()});
+  }
+
+  const EngineOptions options_;
+  const Napi::ObjectReference tally_array_, refusals_array_;
+  const std::span<double> tally_;
+  const std::span<int32_t> refusals_;
+};
+
+class BackgroundRead : public Napi::ObjectWrap<BackgroundRead> {
+ public:
+  static Napi::Function Define(Napi::Env env) {
+    return DefineClass(
+        env, "BackgroundRead",
+        {InstanceMethod<&BackgroundRead::IsDone>("isDone"), InstanceMethod<&BackgroundRead::Finish>("finish")});
+  }
+
+  explicit BackgroundRead(const Napi::CallbackInfo& info)
+      : ObjectWrap(info),
+        memory_(Napi::Persistent(info[1].As<Napi::Object>())),
+        engine_(Napi::Persistent(info[5].As<Napi::Object>())),
+        job_(Engine::Unwrap(engine_.Value())->JobOf(info)) {
+    const auto promise = std::make_shared<std::promise<void>>();
+    done_ = promise->get_future();
+    const auto read = [this, promise] {
+      Run(Direction::kRead, job_);
+      promise->set_value();
+    };
+    if (!RunInBackground(read)) read();
+  }
+
+  // Also runs when its worker is terminated, and before the memory is let go.
+  ~BackgroundRead() override { done_.wait(); }
+
+ private:
+  Napi::Value IsDone(const Napi::CallbackInfo& info) {
+    return Napi::Boolean::New(info.Env(), done_.wait_for(std::chrono::seconds(0)) == std::future_status::ready);
+  }
+
+  Napi::Value Finish(const Napi::CallbackInfo&) {
+    done_.wait();
+    memory_.Reset();
+    return Engine::Unwrap(engine_.Value())->Conclude(job_);
+  }
+
+  Napi::ObjectReference memory_;
+  const Napi::ObjectReference engine_;
+  Job job_;
+  std::future<void> done_;
+};
+
+Napi::Value ProbeIoUring(const Napi::CallbackInfo& info) { return Napi::Number::New(info.Env(), ProbeRing()); }
+
+void ReleaseCallingThread(const Napi::CallbackInfo&) { ReleaseThread(); }
+
+}  // namespace
+
+void ExportEngine(Napi::Env env, Napi::Object exports) {
+  env.SetInstanceData(new Napi::FunctionReference(Napi::Persistent(BackgroundRead::Define(env))));
+  exports["Engine"] = Engine::Define(env);
+  exports["smallBytes"] = Napi::Number::New(env, kSmallBytes);
+  exports["pread"] = Napi::Function::New<TransferSmall<Direction::kRead>>(env);
+  exports["pwrite"] = Napi::Function::New<TransferSmall<Direction::kWrite>>(env);
+  exports["probeIoUring"] = Napi::Function::New<ProbeIoUring>(env);
+  exports["releaseThread"] = Napi::Function::New<ReleaseCallingThread>(env);
+}
+
+}  // namespace syclfs

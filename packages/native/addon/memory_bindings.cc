@@ -1,0 +1,41 @@
+#include "bindings.h"
+#include "posix.h"
+
+namespace syclfs {
+namespace {
+
+// Applies advice to the whole units within a view, and so to nothing of its neighbours.
+void Advise(const Napi::Value& view, int64_t unit_bytes, int advice) {
+  const Bytes bytes = BytesOf(view);
+  const int64_t padding = PaddingOf(bytes.data(), unit_bytes);
+  const int64_t length = RoundDown(static_cast<int64_t>(bytes.size()) - padding, unit_bytes);
+  if (length > 0) madvise(bytes.data() + padding, length, advice);
+}
+
+Napi::Value Padding(const Napi::CallbackInfo& info) {
+  return Napi::Number::New(info.Env(), PaddingOf(BytesOf(info[0]).data(), CountOf(info[1])));
+}
+
+void UseHugePages(const Napi::CallbackInfo& info) {
+  Advise(info[0], kHugePageBytes, MADV_HUGEPAGE);
+  // Memory that malloc has used before is on small pages already. Dropping them leaves the same zeros.
+  Advise(info[0], kHugePageBytes, MADV_DONTNEED);
+}
+
+void Discard(const Napi::CallbackInfo& info) { Advise(info[0], PageBytes(), MADV_DONTNEED); }
+
+void AdjustExternalMemory(const Napi::CallbackInfo& info) {
+  Napi::MemoryManagement::AdjustExternalMemory(info.Env(), info[0].As<Napi::Number>().Int64Value());
+}
+
+}  // namespace
+
+void ExportMemory(Napi::Env env, Napi::Object exports) {
+  exports["pageBytes"] = Napi::Number::New(env, PageBytes());
+  exports["paddingOf"] = Napi::Function::New<Padding>(env);
+  exports["useHugePages"] = Napi::Function::New<UseHugePages>(env);
+  exports["discard"] = Napi::Function::New<Discard>(env);
+  exports["adjustExternalMemory"] = Napi::Function::New<AdjustExternalMemory>(env);
+}
+
+}  // namespace syclfs
