@@ -1,4 +1,13 @@
 export { hasCommand, repositoryRoot, runCommand, runNode, runNodeProgram, toolCache } from './children.js';
 export { median } from './compare.js';
 export { fillSeeded, makeCached, makeCold } from './files.js';
-export { contender, type Bench, type Comparison, type Contender, type Peer, type Skip, type Suite } from './suite.js';
+export {
+  contender,
+  type Bench,
+  type Comparison,
+  type Contender,
+  type Measurement,
+  type Peer,
+  type Skip,
+  type Suite,
+} from './suite.js';

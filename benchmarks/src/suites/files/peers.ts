@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { open } from 'node:fs/promises';
+import { contender, hasCommand, makeCold, runCommand, type Comparison } from '../../harness/index.js';
+
+/** Node's best: `parallelCount` calls of `FileHandle.read` at once, into one new buffer. */
+export async function readInParallel(
+  path: string,
+  positions: ArrayLike<number>,
+  bytesEach: number,
+  parallelCount: number,
+  into: Uint8Array = Buffer.allocUnsafe(positions.length * bytesEach),
+): Promise<Uint8Array> {
+  const file = await open(path);
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    for (let i; (i = next++) < positions.length;) await file.read(into, i * bytesEach, bytesEach, positions[i]!);
+  };
+  await Promise.all(Array.from({ length: parallelCount }, lane));
+  await file.close();
+  return into;
+}
+
+interface FioJob {
+  readonly error: number;
+  readonly read: { readonly io_bytes: number; readonly runtime: number };
+}
+
+/** fio on io_uring with direct I/O and huge pages. It times itself, and reads into a few buffers that it reuses. */
+export function fio(
+  name: string,
+  path: string,
+  byteLength: number,
+  settings: readonly string[],
+  target: number,
+): Comparison['peers'][number] {
+  if (!hasCommand('fio')) return { name, needs: 'fio' };
+  const args = ['--name=peer', '--readonly', '--ioengine=io_uring', '--direct=1', '--output-format=json', ...settings];
+  return contender({
+    name,
+    target,
+    prepare: () => makeCold(path),
+    async run() {
+      const file = [`--filename=${path.replaceAll(':', '\\:')}`, `--io_size=${byteLength}`];
+      const { stdout } = await runCommand('fio', [...args, ...file], {
+        env: { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' },
+      });
+      return (JSON.parse(stdout) as { jobs: FioJob[] }).jobs[0]!;
+    },
+    verify: (job) => assert.deepEqual([job.error, job.read.io_bytes], [0, byteLength]),
+    seconds: (job) => job.read.runtime / 1000,
+  });
+}
