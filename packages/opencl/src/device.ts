@@ -37,9 +37,12 @@ export interface OpenclDevice extends Device {
   readonly description: OpenclDeviceDescription;
   /** The `cl_platform_id`, `cl_device_id` and `cl_context`, for a storage driver that makes OpenCL calls of its own. */
   readonly handles: { readonly platform: bigint; readonly device: bigint; readonly context: bigint };
+  /** Its one element, in shared memory, is not zero while a kernel of this thread's queues may be on the device. */
+  readonly occupancy: Int32Array;
 }
 
 interface Runtime {
+  readonly occupancy: Int32Array;
   readonly context: NativeContext;
   readonly compiler: Compiler;
 }
@@ -50,7 +53,11 @@ const runtimes = new Map<FoundDevice, Promise<Runtime>>();
 async function startRuntime(found: FoundDevice): Promise<Runtime> {
   try {
     const context = await holdingProcess(addon().openContext(found.facts.platformHandle, found.facts.deviceHandle));
-    return { context, compiler: new Compiler(found.facts, context) };
+    return {
+      context,
+      compiler: new Compiler(found.facts, context),
+      occupancy: new Int32Array(new SharedArrayBuffer(4)),
+    };
   } catch (error) {
     runtimes.delete(found);
     throw openclError(error, 'ERR_UNSUPPORTED', 'opencl');
@@ -75,6 +82,7 @@ class OpenDevice implements OpenclDevice {
   readonly info: DeviceInfo;
   readonly description: OpenclDeviceDescription;
   readonly handles: OpenclDevice['handles'];
+  readonly occupancy: Int32Array;
   readonly #runtime: Runtime;
   readonly #memory: DeviceMemory;
   readonly #twins: Twins;
@@ -85,6 +93,7 @@ class OpenDevice implements OpenclDevice {
     this.info = { kind: 'opencl', name, language: 'opencl', computeUnits, maxGroupSize, maxLocalBytes };
     this.description = found.description;
     this.handles = { platform: platformHandle, device: deviceHandle, context: runtime.context.address };
+    this.occupancy = runtime.occupancy;
     this.#runtime = runtime;
     this.#memory = new DeviceMemory(found, runtime.context);
     this.#twins = new Twins(this.#memory, (moves) => this.#move(moves));
@@ -161,6 +170,9 @@ class OpenDevice implements OpenclDevice {
       launches.map(({ step }) => step),
       launches.flatMap(({ places }) => places),
     );
+    Atomics.add(this.occupancy, 0, 1);
+    const vacate = (): number => Atomics.sub(this.occupancy, 0, 1);
+    submission.done.then(vacate, vacate);
     const completed = (): number => addon().completed(submission.sequence);
     let completedInTime = 0;
     const noteProgress = (): void => void (completedInTime = completed());

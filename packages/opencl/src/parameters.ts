@@ -16,6 +16,9 @@ const ELEMENT_TYPES: Readonly<Record<string, ElementType>> = {
   double: 'f64',
 };
 
+/** Some compilers report the name of `syclfs_t`, and some what it stands for. */
+const ACCESSOR_TYPE = /^(struct )?syclfs_(t$|impl_)/;
+
 /** The element type and vector width of a built-in type, or of what it points to. A typedef or a struct has none. */
 function builtInType({ typeName }: Parameter): { type: ElementType; width: number } | undefined {
   const [, name = '', width = '1'] =
@@ -33,6 +36,7 @@ export function alignmentBytes(parameter: Parameter): number {
 }
 
 export function declaration({ space, typeName, name }: Parameter): string {
+  if (ACCESSOR_TYPE.test(typeName)) return `syclfs_t ${name}`;
   return [typeName.endsWith('*') ? space : '', typeName, name].filter(Boolean).join(' ');
 }
 
@@ -57,7 +61,7 @@ export function mismatch(parameter: Parameter, { kind, type }: ArgumentShape): s
   if (parameter.space === 'local') {
     return kind === 'local' && holdsElements ? undefined : `localMemory('${builtIn?.type ?? 'u8'}', length)`;
   }
-  if (parameter.typeName.startsWith('syclfs_')) {
+  if (ACCESSOR_TYPE.test(parameter.typeName)) {
     return kind === 'accessor' ? undefined : 'an accessor, such as fs.access()';
   }
   if (kind === 'memory' ? holdsElements : kind === 'accessor' && !builtIn) return undefined;
