@@ -1,1 +1,12 @@
-export {};
+export type { Dataset, DatasetOptions, IndexedDataset } from './dataset.js';
+export { openFiles, type FileDataset } from './file-list.js';
+export { inspectDataset, verifyDataset, type DatasetSummary, type InspectOptions } from './inspect.js';
+export type { TokenType } from './megatron/index-file.js';
+export { openMegatron, type MegatronDataset, type MegatronOptions } from './megatron/reader.js';
+export { writeMegatron } from './megatron/writer.js';
+export type { ShardOptions } from './reading/sharded-dataset.js';
+export { decodeExample, encodeExample, type Feature } from './tfrecord/example.js';
+export { openTfRecords } from './tfrecord/reader.js';
+export { writeTfRecords } from './tfrecord/writer.js';
+export { openWebDataset, type WebDatasetSample } from './webdataset/reader.js';
+export { writeWebDataset } from './webdataset/writer.js';

@@ -1,0 +1,18 @@
+import { SyclfsError } from '@syclfs/core';
+
+/** Stands where a sample could not be read, so that those after it keep their places whether it is skipped or not. */
+export class Damage {
+  constructor(readonly error: SyclfsError) {}
+}
+
+export function corruption(path: string, offset: number, what: string, isCompressed = false): SyclfsError {
+  const place = `at byte ${offset}${isCompressed ? ' of the decompressed data' : ''}`;
+  const reason = `${what} (${place}). Restore the file, or open it with \`skipCorrupt: true\` to read the rest`;
+  return new SyclfsError('ERR_CORRUPT', reason, { operation: 'read', path, offset });
+}
+
+export function changedFile(path: string, offset: number): SyclfsError {
+  const reason = `the file has changed since the dataset was opened (at byte ${offset}). Open the dataset again`;
+  return new SyclfsError('ERR_CORRUPT', reason, { operation: 'read', path, offset });
+}
+

@@ -1,0 +1,185 @@
+import { setMaxListeners } from 'node:events';
+import { SyclfsError, type DeviceArray, type ElementType, type Queue } from '@syclfs/core';
+import { invalidArgument, throwIfCancelled } from '@syclfs/core/backend';
+import { Damage } from './damage.js';
+import type { FilePool } from './reading/file-pool.js';
+import { freshMemory, type MemorySource } from './reading/memory.js';
+
+/** Samples in files. Iterating gives them in their stored order; `createLoader` shuffles and batches them. */
+export interface Dataset<T> extends AsyncIterable<T>, AsyncDisposable {
+  /** `undefined` for a stream, which also refuses `get`. */
+  readonly length: number | undefined;
+  /** How often a loop or a loader has passed over damage, under `skipCorrupt`. */
+  readonly skipped: number;
+  get(index: number, options?: { signal?: AbortSignal }): Promise<T>;
+  close(): Promise<void>;
+}
+
+export interface IndexedDataset<T> extends Dataset<T> {
+  readonly length: number;
+}
+
+export interface DatasetOptions {
+  /** Loops pass over damaged samples and count them in `skipped`, where they would fail with `ERR_CORRUPT`. */
+  skipCorrupt?: boolean;
+  /** Cancels the opening. */
+  signal?: AbortSignal;
+}
+
+/** Gives the next item, or `undefined` at the end. Calls must not overlap. */
+export interface ItemStream<T> {
+  next(): Promise<T | Damage | undefined>;
+  close(): Promise<void>;
+}
+
+export interface RandomAccess<T> {
+  readonly length: number;
+  readonly meanSampleBytes: number;
+  read(indices: readonly number[], memory: MemorySource, signal?: AbortSignal): Promise<(T | Damage)[]>;
+  /** For samples that need no checking on the host: reads them end to end into one array, and gives each one's bytes. */
+  readPacked?(
+    indices: readonly number[],
+    allocate: (byteLength: number) => Uint8Array | DeviceArray<'u8'>,
+    signal?: AbortSignal,
+  ): Promise<(number | Damage)[]>;
+}
+
+export interface ShardAccess<T> {
+  readonly count: number;
+  /** Starts to read ahead at once. */
+  open(shard: number, signal: AbortSignal): ItemStream<T>;
+  countItems(shard: number, signal: AbortSignal): Promise<number>;
+}
+
+/** What a format gives to `StoredDataset` and to the loader. It has `random`, `shards` or both. */
+export interface SampleSource<T> {
+  readonly queue: Queue;
+  readonly files: FilePool;
+  /** Names the dataset in errors. */
+  readonly path: string;
+  /** Tells datasets apart in a loader's state, wherever their files lie. A stored format. */
+  readonly fingerprint: string;
+  readonly skipCorrupt: boolean;
+  /** Absent where a sample is no array. */
+  readonly elementType?: ElementType;
+  readonly random?: RandomAccess<T>;
+  readonly shards?: ShardAccess<T>;
+}
+
+const LOOP_READ_BYTES = 4 << 20;
+const LOOP_READ_SAMPLES = 4096;
+
+export class StoredDataset<T> implements Dataset<T> {
+  readonly length: number | undefined;
+  skipped = 0;
+  readonly #source: SampleSource<T>;
+
+  constructor(source: SampleSource<T>) {
+    this.#source = source;
+    this.length = source.random?.length;
+  }
+
+  static sourceOf<T>(dataset: StoredDataset<T>): SampleSource<T> {
+    return dataset.#source;
+  }
+
+  async get(index: number, options: { signal?: AbortSignal } = {}): Promise<T> {
+    const { queue, files, path, random } = this.#source;
+    const details = { operation: 'get', path };
+    files.checkOpen(details);
+    throwIfCancelled(options.signal, details);
+    if (!random) {
+      const reason = 'a stream, which is compressed or was opened with `index: false`, has no random access';
+      throw new SyclfsError('ERR_UNSUPPORTED', `${reason}. Iterate over it, or use createLoader`, details);
+    }
+    if (!Number.isInteger(index) || index < 0 || index >= random.length) {
+      throw invalidArgument('the index', `a whole number below the length, ${random.length}`, index, details);
+    }
+    const [item] = await random.read([index], freshMemory(queue), options.signal);
+    if (item instanceof Damage) throw item.error;
+    return item!;
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<T, void> {
+    const { queue, files, path, random, shards, skipCorrupt } = this.#source;
+    const details = { operation: 'read', path };
+    const stop = stopController();
+    const stream = shards ? chainShards(shards, stop.signal) : readInOrder(random!, queue, stop.signal);
+    try {
+      for (;;) {
+        files.checkOpen(details);
+        const item = await stream.next();
+        if (item === undefined) return;
+        if (!(item instanceof Damage)) yield item;
+        else if (skipCorrupt) this.skipped++;
+        else throw item.error;
+      }
+    } finally {
+      stop.abort();
+      await stream.close();
+      await files.closeIdle();
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#source.files.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** A controller whose signal any number of reads may watch at once. */
+export function stopController(): AbortController {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  return controller;
+}
+
+/** Work that is started ahead fails when it is awaited, and never as an unhandled rejection. */
+export function started<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}
+
+function chainShards<T>(shards: ShardAccess<T>, signal: AbortSignal): ItemStream<T> {
+  const open: ItemStream<T>[] = [];
+  let nextShard = 0;
+  return {
+    async next() {
+      for (;;) {
+        while (open.length < 2 && nextShard < shards.count) open.push(shards.open(nextShard++, signal));
+        const item = await open[0]?.next();
+        if (item !== undefined || open.length === 0) return item;
+        await open.shift()!.close();
+      }
+    },
+    async close() {
+      await Promise.all(open.map((stream) => stream.close()));
+    },
+  };
+}
+
+function readInOrder<T>(random: RandomAccess<T>, queue: Queue, signal: AbortSignal): ItemStream<T> {
+  const step = Math.min(LOOP_READ_SAMPLES, Math.ceil(LOOP_READ_BYTES / Math.max(1, random.meanSampleBytes)));
+  const ahead: Promise<(T | Damage)[]>[] = [];
+  let requested = 0;
+  let items: (T | Damage)[] = [];
+  let taken = 0;
+  return {
+    async next() {
+      if (taken < items.length) return items[taken++];
+      while (ahead.length < 4 && requested < random.length) {
+        const indices = Array.from({ length: Math.min(step, random.length - requested) }, () => requested++);
+        ahead.push(started(random.read(indices, freshMemory(queue), signal)));
+      }
+      items = (await ahead.shift()) ?? [];
+      taken = 1;
+      return items[0];
+    },
+    async close() {
+      await Promise.allSettled(ahead);
+    },
+  };
+}

@@ -1,0 +1,134 @@
+import { createDeflate, createGzip } from 'node:zlib';
+import { openFile, SyclfsError, type HostFile, type Queue } from '@syclfs/core';
+import { checkOptions, throwIfCancelled } from '@syclfs/core/backend';
+import { replaceFile } from '../durable-files.js';
+import { started } from './dataset.js';
+import { checkChoice, checkPath } from './option-checks.js';
+
+export interface WriteOptions<C extends string> {
+  /** By default `'gzip'` if the path ends in `.gz` or `.tgz`, and `'none'` otherwise. */
+  compression?: C | 'none';
+  signal?: AbortSignal;
+}
+
+/** Takes a file's bytes in order. They may be changed once `write` has resolved. */
+export interface Sink {
+  write(bytes: Uint8Array): Promise<void>;
+}
+
+const FIRST_BLOCK_BYTES = 64 << 10;
+const MAX_BLOCK_BYTES = 4 << 20;
+
+/** The file appears whole and synced, or not at all. A backend without real files has no rename, and writes in place. */
+export async function writeFileAtomically<T>(
+  queue: Queue,
+  path: string,
+  options: WriteOptions<string>,
+  compressions: string[],
+  operation: string,
+  produce: (sink: Sink) => Promise<T>,
+): Promise<T> {
+  checkPath(path, operation);
+  checkOptions(options, ['compression', 'signal'], operation);
+  const compression =
+    checkChoice(options.compression, ['none', ...compressions], 'compression', operation) ??
+    (/\.t?gz$/.test(path) ? 'gzip' : 'none');
+  const checkSignal = (): void => throwIfCancelled(options.signal, { operation, path });
+  let foreignFailure: { error: unknown } | undefined;
+
+  const write = async (target: string): Promise<T> => {
+    checkSignal();
+    const file = await openFile(queue, target, 'w');
+    const stored = blockWriter(queue, file, options.signal);
+    const sink = compression === 'none' ? stored : compressor(queue, stored, compression);
+    try {
+      const result = await produce({ write: (bytes) => (checkSignal(), sink.write(bytes)) });
+      await sink.end();
+      await file.sync();
+      checkSignal();
+      await file.close();
+      return result;
+    } catch (error) {
+      if (!(error instanceof SyclfsError)) foreignFailure = { error };
+      await sink.abandon();
+      await file.close().catch(() => {});
+      throw error;
+    }
+  };
+  if (!queue.capabilities.realFiles) return write(path);
+  // What the caller's own iterator threw goes back to it unchanged.
+  return replaceFile(path, operation, write).catch((error: unknown) => {
+    throw foreignFailure ? foreignFailure.error : error;
+  });
+}
+
+interface Stage extends Sink {
+  end(): Promise<void>;
+  abandon(): Promise<void>;
+}
+
+/** Gathers small writes in two blocks of shared memory, and drains one while the other fills. */
+function gather(queue: Queue, drain: (block: Uint8Array) => Promise<unknown>): Stage {
+  let block: Uint8Array = queue.allocShared('u8', FIRST_BLOCK_BYTES);
+  let spare: Uint8Array | undefined;
+  let filled = 0;
+  let draining: Promise<unknown> | undefined;
+  return {
+    async write(bytes) {
+      while (filled + bytes.length >= block.length) {
+        const room = block.length - filled;
+        block.set(bytes.subarray(0, room), filled);
+        bytes = bytes.subarray(room);
+        await draining;
+        draining = started(drain(block));
+        const nextBytes = Math.min(MAX_BLOCK_BYTES, 8 * block.length);
+        [block, spare] = [spare?.length === nextBytes ? spare : queue.allocShared('u8', nextBytes), block];
+        filled = 0;
+      }
+      block.set(bytes, filled);
+      filled += bytes.length;
+    },
+    async end() {
+      await draining;
+      if (filled > 0) await drain(block.subarray(0, filled));
+    },
+    async abandon() {
+      await draining?.catch(() => {});
+    },
+  };
+}
+
+function blockWriter(queue: Queue, file: HostFile, signal: AbortSignal | undefined): Stage {
+  let position = 0;
+  return gather(queue, async (block) => {
+    await file.write(block, { position, signal });
+    position += block.length;
+  });
+}
+
+function compressor(queue: Queue, stored: Stage, compression: string): Stage {
+  const zlib = (compression === 'gzip' ? createGzip : createDeflate)({ chunkSize: 256 << 10 });
+  const output: Buffer[] = [];
+  zlib.on('data', (chunk: Buffer) => output.push(chunk));
+  const run = async (step: (done: () => void) => void): Promise<void> => {
+    await new Promise<void>((resolve, reject) => {
+      zlib.removeAllListeners('error').on('error', reject);
+      step(resolve);
+    });
+    for (const chunk of output.splice(0)) await stored.write(chunk);
+  };
+  const input = gather(queue, (block) => run((done) => zlib.write(block, (error) => error || done())));
+  return {
+    write: input.write,
+    async end() {
+      await input.end();
+      await run((done) => zlib.on('end', done).end());
+      await stored.end();
+    },
+    async abandon() {
+      await input.abandon();
+      zlib.destroy();
+      await stored.abandon();
+    },
+  };
+}

@@ -1,0 +1,22 @@
+import { invalidArgument } from '@syclfs/core/backend';
+
+/** Returns `value` if it is one of the choices, or left out. */
+export function checkChoice<const T>(value: unknown, choices: T[], name: string, operation: string): T | undefined {
+  if (value === undefined || choices.includes(value as T)) return value as T | undefined;
+  throw invalidArgument(name, choices.map((choice) => JSON.stringify(choice)).join(' or '), value, { operation });
+}
+
+export function checkFlag(value: unknown, name: string, operation: string): boolean | undefined {
+  return checkChoice(value, [true, false], name, operation);
+}
+
+export function checkIterable(value: unknown, name: string, operation: string): void {
+  const isIterable = typeof value === 'object' && value && (Symbol.iterator in value || Symbol.asyncIterator in value);
+  if (!isIterable) throw invalidArgument(name, 'an array, or another iterable or async iterable', value, { operation });
+}
+
+export function checkPath(path: unknown, operation: string): void {
+  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return;
+  throw invalidArgument('the path', 'a string that names a file', path, { operation });
+}
+

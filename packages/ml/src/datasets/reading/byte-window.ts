@@ -1,0 +1,101 @@
+import type { SyclfsError } from '@syclfs/core';
+import { corruption } from '../damage.js';
+import { viewOf, type MemorySource } from './memory.js';
+
+export interface Block {
+  readonly start: number;
+  readonly bytes: Uint8Array;
+}
+
+/** The bytes of a file, or of what it decompresses to, from front to back. */
+export interface BlockSource {
+  /** No data lies beyond this offset. */
+  readonly limit: number;
+  readonly isCompressed: boolean;
+  /** Why the data ended early, if it did. */
+  readonly fault?: SyclfsError;
+  /** The next block, or a later one if no byte before `offset` is needed; `undefined` at the end. */
+  next(offset: number): Promise<Block | undefined>;
+  close(): Promise<void>;
+}
+
+/** Lets a parser see any stretch of a file as one array. It only moves forward, and never overwrites what it showed. */
+export class ByteWindow {
+  bytes: Uint8Array = new Uint8Array(0);
+  view = viewOf(this.bytes);
+  /** The file's offset of `bytes[0]`. */
+  start = 0;
+  /** The offset past the last byte seen so far. */
+  reached = 0;
+  #held: Block[] = [];
+
+  constructor(
+    readonly path: string,
+    readonly source: BlockSource,
+    private readonly memory: MemorySource,
+  ) {}
+
+  has(offset: number, byteLength: number): boolean {
+    return offset >= this.start && offset + byteLength <= this.start + this.bytes.length;
+  }
+
+  /** Makes `has` true, or resolves to false if the data ends first. Allocates only for bytes that exist. */
+  async load(offset: number, byteLength: number): Promise<boolean> {
+    const end = offset + byteLength;
+    if (end > this.source.limit) return false;
+    this.#held = this.#held.filter(({ start, bytes }) => start + bytes.length >= offset);
+    while (this.reached < end) {
+      const block = await this.source.next(Math.max(offset, this.reached));
+      if (!block) return false;
+      this.reached = block.start + block.bytes.length;
+      if (this.reached >= offset) this.#held.push(block);
+    }
+    const whole = this.#held.find(({ start, bytes }) => start <= offset && start + bytes.length >= end);
+    ({ start: this.start, bytes: this.bytes } = whole ?? this.#join(offset, end));
+    this.view = viewOf(this.bytes);
+    return true;
+  }
+
+  /** Whether there is data up to `offset`. Gives up all before it. */
+  async reaches(offset: number): Promise<boolean> {
+    return this.source.isCompressed ? this.load(offset - 1, 1) : offset <= this.source.limit;
+  }
+
+  /** After a failed `load`: whether the data stops exactly here, as it was meant to. */
+  endsAt(offset: number): boolean {
+    const { isCompressed, fault, limit } = this.source;
+    return isCompressed ? !fault && this.reached === offset : limit === offset;
+  }
+
+  slice(offset: number, byteLength: number): Uint8Array {
+    return this.bytes.subarray(offset - this.start, offset - this.start + byteLength);
+  }
+
+  corruption(offset: number, what: string): SyclfsError {
+    return corruption(this.path, offset, what, this.source.isCompressed);
+  }
+
+  /** The error for a failed `load`. */
+  cut(offset: number, what: string): SyclfsError {
+    return this.source.fault ?? this.corruption(offset, what);
+  }
+
+  #join(start: number, end: number): Block {
+    const bytes = this.memory.shared(end - start);
+    for (const block of this.#held) {
+      const from = Math.max(start, block.start);
+      if (from < end) bytes.set(block.bytes.subarray(from - block.start, end - block.start), from - start);
+    }
+    return { start, bytes };
+  }
+}
+
+/** A part of a file that is already in memory. */
+export function blockInMemory(block: Block): BlockSource {
+  return {
+    limit: block.start + block.bytes.length,
+    isCompressed: false,
+    next: async () => block,
+    close: async () => {},
+  };
+}

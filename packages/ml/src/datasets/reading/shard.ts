@@ -1,0 +1,57 @@
+import { SyclfsError } from '@syclfs/core';
+import { ByteWindow, type BlockSource } from './byte-window.js';
+import { readFileEnds } from './file-ends.js';
+import type { FilePool, SizedFile } from './file-pool.js';
+import { compressionOf, Inflated, type Compression } from './inflate.js';
+import { bufferOf, freshMemory, viewOf } from './memory.js';
+import { readAhead, type ReadAheadOptions } from './read-ahead.js';
+import type { RecordFormat } from './record-format.js';
+
+/** One file of a TFRecord or WebDataset dataset. */
+export interface Shard extends SizedFile {
+  readonly compression: Compression;
+  readonly digest: string;
+}
+
+const OTHER_COMPRESSIONS = { zstd: '28b52ffd', xz: 'fd377a585a00', bzip2: '425a68', lz4: '04224d18' };
+
+export function startsSoundly(format: RecordFormat<unknown>, head: Uint8Array): boolean {
+  return head.length >= format.headerBytes && format.span(viewOf(head), 0) > 0;
+}
+
+export async function openShard(
+  files: FilePool,
+  path: string,
+  format: RecordFormat<unknown>,
+  signal: AbortSignal | undefined,
+): Promise<Shard> {
+  const { byteLength, head, digest } = await readFileEnds(files, path, signal);
+  // A record's length or a member's name may begin with the same bytes as a compressed file.
+  if (startsSoundly(format, head)) return { path, byteLength, digest, compression: 'none' };
+  const magic = bufferOf(head).toString('hex', 0, 6);
+  const [other] = Object.entries(OTHER_COMPRESSIONS).find(([, prefix]) => magic.startsWith(prefix)) ?? [];
+  if (other) {
+    const reason = `this file is compressed with ${other}, and only gzip and zlib are read. Decompress it first`;
+    throw new SyclfsError('ERR_UNSUPPORTED', reason, { operation: 'read', path });
+  }
+  return { path, byteLength, digest, compression: compressionOf(head) };
+}
+
+/** A window on all of a shard's data, which is being read already. Its source must be closed. */
+export function streamShard(files: FilePool, shard: Shard, options: ReadAheadOptions): ByteWindow {
+  const { path, compression } = shard;
+  const source: BlockSource =
+    compression === 'none'
+      ? readAhead(files, shard, options)
+      : new Inflated(files.queue, path, readAhead(files, shard, { blockBytes: 1 << 20, depth: 2, ...options }), compression);
+  return new ByteWindow(path, source, freshMemory(files.queue));
+}
+
+/** For a reader that failed at the very first header: the error if this looks like another format altogether. */
+export async function foreignFormat(format: RecordFormat<unknown>, window: ByteWindow): Promise<SyclfsError | undefined> {
+  const { isCompressed, limit } = window.source;
+  const headBytes = Math.min(format.headerBytes, isCompressed ? window.reached : limit);
+  if (!(await window.load(0, headBytes)) || format.resembles(window.slice(0, headBytes))) return undefined;
+  const reason = `this is not ${format.title}. Check the path, or ask \`syclfs inspect\` what it is`;
+  return new SyclfsError('ERR_FORMAT', reason, { operation: 'read', path: window.path, offset: 0 });
+}

@@ -1,0 +1,115 @@
+import type { Queue } from '@syclfs/core';
+import { checkOptions, toSyclfsError } from '@syclfs/core/backend';
+import { Damage } from '../damage.js';
+import { StoredDataset, type Dataset, type DatasetOptions, type RandomAccess, type ShardAccess } from '../dataset.js';
+import { checkFlag } from '../option-checks.js';
+import { expandPaths } from '../patterns.js';
+import { fingerprintOf } from './file-ends.js';
+import { withFilePool, type FilePool } from './file-pool.js';
+import { mapFew } from './map-few.js';
+import type { RecordFormat } from './record-format.js';
+import { ShardIndex } from './shard-index.js';
+import { openShard, streamShard, type Shard } from './shard.js';
+import { lastAtMost } from './sorted-search.js';
+
+export interface ShardOptions extends DatasetOptions {
+  /** False opens a stream at once, with no `length` or `get`, where every header would be read first. */
+  index?: boolean;
+}
+
+export async function openShardedDataset<T>(
+  queue: Queue,
+  patterns: string | readonly string[],
+  format: RecordFormat<T>,
+  options: ShardOptions,
+  operation: string,
+): Promise<Dataset<T>> {
+  checkOptions(options, ['skipCorrupt', 'signal', 'index'], operation);
+  const { signal } = options;
+  const skipCorrupt = checkFlag(options.skipCorrupt, 'skipCorrupt', operation) ?? false;
+  const wantsIndex = checkFlag(options.index, 'index', operation) ?? true;
+  const paths = await expandPaths(patterns, operation);
+  return withFilePool(queue, async (files) => {
+    const shards = await mapFew(paths, 8, (path) => openShard(files, path, format, signal));
+    const indexes =
+      wantsIndex && shards.every(({ compression }) => compression === 'none')
+        ? await mapFew(shards, 4, (shard) => ShardIndex.build(files, shard, format, { skipCorrupt, signal }))
+        : undefined;
+    const digests = shards.map(({ digest }) => digest);
+    return new StoredDataset<T>({
+      queue,
+      files,
+      path: paths[0]!,
+      fingerprint: fingerprintOf(format.name, digests),
+      skipCorrupt,
+      random: indexes && randomAccess(shards, indexes),
+      shards: shardAccess(files, shards, format, skipCorrupt, indexes),
+    });
+  }).catch((error: unknown) => {
+    throw toSyclfsError(error, { operation });
+  });
+}
+
+/** Reads headers only, where the shard is not compressed. */
+export async function countItems(
+  files: FilePool,
+  shard: Shard,
+  format: RecordFormat<unknown>,
+  options: { skipCorrupt: boolean; signal?: AbortSignal | undefined },
+): Promise<number> {
+  if (shard.compression === 'none') return (await ShardIndex.build(files, shard, format, options)).length;
+  const window = streamShard(files, shard, { signal: options.signal });
+  try {
+    const reader = format.reader(window, 0, 'file');
+    let count = 0;
+    for (let item; (item = await reader.skip()); count++) {
+      if (item instanceof Damage && !options.skipCorrupt) throw item.error;
+    }
+    return count;
+  } finally {
+    await window.source.close();
+  }
+}
+
+function shardAccess<T>(
+  files: FilePool,
+  shards: readonly Shard[],
+  format: RecordFormat<T>,
+  skipCorrupt: boolean,
+  indexes: readonly ShardIndex<T>[] | undefined,
+): ShardAccess<T> {
+  const counts = shards.map((_, shard) => indexes?.[shard]!.length);
+  return {
+    count: shards.length,
+    open(shard, signal) {
+      const window = streamShard(files, shards[shard]!, { signal });
+      const reader = format.reader(window, 0, 'file');
+      return { next: () => reader.next(), close: () => window.source.close() };
+    },
+    async countItems(shard, signal) {
+      return (counts[shard] ??= await countItems(files, shards[shard]!, format, { skipCorrupt, signal }));
+    },
+  };
+}
+
+function randomAccess<T>(shards: readonly Shard[], indexes: readonly ShardIndex<T>[]): RandomAccess<T> {
+  let length = 0;
+  const firstSamples = indexes.map((index) => (length += index.length) - index.length);
+  return {
+    length,
+    meanSampleBytes: shards.reduce((sum, { byteLength }) => sum + byteLength, 0) / Math.max(1, length),
+    async read(indices, memory, signal) {
+      const slotsByShard = new Map<number, number[]>();
+      for (const slot of [...indices.keys()].sort((a, b) => indices[a]! - indices[b]!)) {
+        const shard = lastAtMost(firstSamples, indices[slot]!);
+        if (!slotsByShard.get(shard)?.push(slot)) slotsByShard.set(shard, [slot]);
+      }
+      const items = new Array<T | Damage>(indices.length);
+      await mapFew([...slotsByShard], 8, async ([shard, slots]) => {
+        const samples = slots.map((slot) => indices[slot]! - firstSamples[shard]!);
+        (await indexes[shard]!.read(samples, memory, signal)).forEach((item, i) => (items[slots[i]!] = item));
+      });
+      return items;
+    },
+  };
+}

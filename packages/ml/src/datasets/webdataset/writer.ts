@@ -1,0 +1,63 @@
+import { types } from 'node:util';
+import type { Queue } from '@syclfs/core';
+import { invalidArgument } from '@syclfs/core/backend';
+import { writeFileAtomically, type WriteOptions } from '../file-sink.js';
+import { checkIterable } from '../option-checks.js';
+import { splitName } from './keys.js';
+import { BLOCK_BYTES, encodeHeader, paddedToBlock } from './tar-header.js';
+
+interface NewSample {
+  readonly key: string;
+  /** Strings are stored as UTF-8. */
+  readonly fields: Readonly<Record<string, Uint8Array | string>>;
+}
+
+const ZEROS = new Uint8Array(2 * BLOCK_BYTES);
+
+/** Writes a WebDataset shard, atomically and durably, and resolves to the number of samples. */
+export async function writeWebDataset(
+  queue: Queue,
+  path: string,
+  samples: Iterable<NewSample> | AsyncIterable<NewSample>,
+  options: WriteOptions<'gzip'> = {},
+): Promise<number> {
+  const details = { operation: 'writeWebDataset', path };
+  checkIterable(samples, 'the samples', details.operation);
+  return writeFileAtomically(queue, path, options, ['gzip'], details.operation, async (sink) => {
+    let count = 0;
+    let lastKey: string | undefined;
+    for await (const sample of samples) {
+      const members = Object.entries(sample?.fields ?? {});
+      if (typeof sample?.key !== 'string' || members.length === 0) {
+        throw invalidArgument(`sample ${count}`, '{ key, fields } with at least one field', sample, details);
+      }
+      if (sample.key === lastKey) {
+        throw invalidArgument(`the key of sample ${count}`, 'unlike the one before it', sample.key, details);
+      }
+      for (const [field, value] of members) {
+        const name = `${sample.key}.${field}`;
+        if (!readsBack(name, sample.key, field)) {
+          const expected =
+            'one that reads back the same: a key with no dot after its last slash, and not "__…__"; ' +
+            'a field in lower case, with no slash';
+          throw invalidArgument(`each name in sample ${count}`, expected, name, details);
+        }
+        const data = typeof value === 'string' ? Buffer.from(value) : value;
+        if (!types.isUint8Array(data)) throw invalidArgument(`each field of sample ${count}`, 'a Uint8Array or a string', value, details);
+        await sink.write(encodeHeader(name, data.length));
+        await sink.write(data);
+        await sink.write(ZEROS.subarray(0, paddedToBlock(data.length) - data.length));
+      }
+      lastKey = sample.key;
+      count++;
+    }
+    await sink.write(ZEROS);
+    return count;
+  });
+}
+
+function readsBack(name: string, key: string, field: string): boolean {
+  const parts = splitName(name);
+  const isStorable = name.length <= 1 << 16 && !/[\0\p{Surrogate}]/u.test(name);
+  return isStorable && parts?.[0] === key && parts[1] === field;
+}
