@@ -15,4 +15,3 @@ export function changedFile(path: string, offset: number): SyclfsError {
   const reason = `the file has changed since the dataset was opened (at byte ${offset}). Open the dataset again`;
   return new SyclfsError('ERR_CORRUPT', reason, { operation: 'read', path, offset });
 }
-

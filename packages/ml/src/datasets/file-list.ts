@@ -67,7 +67,13 @@ function wholeFiles(files: FilePool, paths: readonly string[], meanSampleBytes: 
       const packed = allocate(totalBytes);
       await mapFew(indices, FILES_AT_ONCE, (index, i) => {
         const [byteLength, end] = [sizes[i]!, ends[i]!];
-        return files.read({ path: paths[index]!, byteLength }, packed.subarray(end - byteLength, end), [0], [byteLength], signal);
+        return files.read(
+          { path: paths[index]!, byteLength },
+          packed.subarray(end - byteLength, end),
+          [0],
+          [byteLength],
+          signal,
+        );
       });
       return sizes;
     },

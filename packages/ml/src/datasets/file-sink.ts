@@ -1,6 +1,6 @@
 import { createDeflate, createGzip } from 'node:zlib';
 import { openFile, SyclfsError, type HostFile, type Queue } from '@syclfs/core';
-import { checkOptions, throwIfCancelled } from '@syclfs/core/backend';
+import { checkOptions, copyBytes, throwIfCancelled } from '@syclfs/core/backend';
 import { replaceFile } from '../durable-files.js';
 import { started } from './dataset.js';
 import { checkChoice, checkPath } from './option-checks.js';
@@ -77,7 +77,7 @@ function gather(queue: Queue, drain: (block: Uint8Array) => Promise<unknown>): S
     async write(bytes) {
       while (filled + bytes.length >= block.length) {
         const room = block.length - filled;
-        block.set(bytes.subarray(0, room), filled);
+        copyBytes(block.subarray(filled), bytes.subarray(0, room));
         bytes = bytes.subarray(room);
         await draining;
         draining = started(drain(block));
@@ -85,8 +85,7 @@ function gather(queue: Queue, drain: (block: Uint8Array) => Promise<unknown>): S
         [block, spare] = [spare?.length === nextBytes ? spare : queue.allocShared('u8', nextBytes), block];
         filled = 0;
       }
-      block.set(bytes, filled);
-      filled += bytes.length;
+      copyBytes(block.subarray(filled, (filled += bytes.length)), bytes);
     },
     async end() {
       await draining;

@@ -82,7 +82,8 @@ async function hasMegatronIndex({ files, signal }: Examination, pair: FilePair):
   try {
     return isMegatronIndex((await readFileEnds(files, currentPair(files.queue, pair).index, signal)).head);
   } catch (error) {
-    if (error instanceof SyclfsError && ['ENOENT', 'ENOTDIR', 'EISDIR', 'ENAMETOOLONG'].includes(error.code)) return false;
+    if (error instanceof SyclfsError && ['ENOENT', 'ENOTDIR', 'EISDIR', 'ENAMETOOLONG'].includes(error.code))
+      return false;
     throw error;
   }
 }
@@ -106,7 +107,15 @@ async function examineMegatron(examination: Examination, prefix: string): Promis
     }
   }
   const { dtype, sequenceCount: sampleCount, documentCount, tokenCount } = dataset;
-  return { format: 'megatron', files: [pair.index, pair.data], byteLength, sampleCount, dtype, documentCount, tokenCount };
+  return {
+    format: 'megatron',
+    files: [pair.index, pair.data],
+    byteLength,
+    sampleCount,
+    dtype,
+    documentCount,
+    tokenCount,
+  };
 }
 
 /** The first file with content decides. If that is empty or damaged at its start, its name may. */
@@ -122,7 +131,11 @@ async function recognise({ files, signal }: Examination, paths: string[]): Promi
       formats.find((format) => startsSoundly(format, head)) ??
       formats.find((format) => startsSoundly(format, inflatedStart(head)));
     if (byContent) return byContent;
-    const byName = /\.tfrecords?\b[^/]*$/.test(path) ? TFRECORD : /\.(?:tar|tar\.gz|tgz)$/.test(path) ? WEBDATASET : undefined;
+    const byName = /\.tfrecords?\b[^/]*$/.test(path)
+      ? TFRECORD
+      : /\.(?:tar|tar\.gz|tgz)$/.test(path)
+        ? WEBDATASET
+        : undefined;
     if (byName && (compressionOf(head) !== 'none' || byName.resembles(head))) return byName;
     if (head.length > 0) return undefined;
   }
@@ -139,7 +152,11 @@ function inflatedStart(head: Uint8Array): Uint8Array {
   }
 }
 
-async function examineShards(examination: Examination, paths: string[], format: RecordFormat<unknown>): Promise<DatasetSummary> {
+async function examineShards(
+  examination: Examination,
+  paths: string[],
+  format: RecordFormat<unknown>,
+): Promise<DatasetSummary> {
   const { files, signal, readsAll } = examination;
   const shards = await mapFew(paths, 8, (path) => openShard(files, path, format, signal));
   const byteLength = shards.reduce((sum, shard) => sum + shard.byteLength, 0);
@@ -147,7 +164,8 @@ async function examineShards(examination: Examination, paths: string[], format: 
   const counts = await mapFew(shards, 4, async (shard) => {
     let readBytes = 0;
     const count = readsAll
-      ? (await readSamples(examination, shard, format, Infinity, (bytes) => ((readBytes += bytes), onRead(bytes)))).count
+      ? (await readSamples(examination, shard, format, Infinity, (bytes) => ((readBytes += bytes), onRead(bytes))))
+          .count
       : await countItems(files, shard, format, { skipCorrupt: false, signal });
     onRead(shard.byteLength - readBytes);
     return count;
@@ -158,14 +176,21 @@ async function examineShards(examination: Examination, paths: string[], format: 
     files: paths,
     byteLength,
     sampleCount: counts.reduce((sum, count) => sum + count, 0),
-    compression: shards.every(({ compression }) => compression === shards[0]!.compression) ? shards[0]!.compression : ('mixed' as const),
+    compression: shards.every(({ compression }) => compression === shards[0]!.compression)
+      ? shards[0]!.compression
+      : ('mixed' as const),
   };
   if (format.name === 'tfrecord') {
     const features = featureKinds(first as Uint8Array | undefined);
     return { format: 'tfrecord', ...common, ...(features && { features }) };
   }
   const sample = first as WebDatasetSample | undefined;
-  return { format: 'webdataset', ...common, ...(sample && { firstKey: sample.key }), fields: Object.keys(sample?.fields ?? {}) };
+  return {
+    format: 'webdataset',
+    ...common,
+    ...(sample && { firstKey: sample.key }),
+    fields: Object.keys(sample?.fields ?? {}),
+  };
 }
 
 async function readSamples(
@@ -175,7 +200,11 @@ async function readSamples(
   maxCount: number,
   onRead?: (byteLength: number) => void,
 ): Promise<{ count: number; last: unknown }> {
-  const window = streamShard(files, shard, { signal, onRead, ...(maxCount === 1 && { depth: 1, blockBytes: 256 << 10 }) });
+  const window = streamShard(files, shard, {
+    signal,
+    onRead,
+    ...(maxCount === 1 && { depth: 1, blockBytes: 256 << 10 }),
+  });
   try {
     const reader = format.reader(window, 0, 'file');
     const result = { count: 0, last: undefined as unknown };
@@ -199,7 +228,8 @@ function progressCounter({ onProgress }: Examination, totalBytes: number): (byte
 function featureKinds(record: Uint8Array | undefined): FeatureKinds | undefined {
   try {
     const kinds = Object.entries(record ? decodeExample(record) : {}).map(
-      ([name, values]) => [name, Array.isArray(values) ? 'bytes' : values instanceof Float32Array ? 'float' : 'int64'] as const,
+      ([name, values]) =>
+        [name, Array.isArray(values) ? 'bytes' : values instanceof Float32Array ? 'float' : 'int64'] as const,
     );
     return kinds.length > 0 ? Object.fromEntries(kinds) : undefined;
   } catch {

@@ -19,4 +19,3 @@ export function checkPath(path: unknown, operation: string): void {
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return;
   throw invalidArgument('the path', 'a string that names a file', path, { operation });
 }
-

@@ -48,7 +48,11 @@ export function parseHeader({ path, head, byteLength }: FileEnds): IndexHeader {
   if (byteLength < HEADER_BYTES) throw damagedIndex(path, byteLength, 'the file ends inside its header');
   const version = header.readBigUInt64LE(VERSION_AT);
   if (version !== 1n) {
-    throw new SyclfsError('ERR_UNSUPPORTED', `the index has version ${version}, and only 1 is read. Write it again`, details);
+    throw new SyclfsError(
+      'ERR_UNSUPPORTED',
+      `the index has version ${version}, and only 1 is read. Write it again`,
+      details,
+    );
   }
   const dtype = TOKEN_TYPES[header[TYPE_AT]! - 1];
   if (!dtype) throw damagedIndex(path, TYPE_AT, `${header[TYPE_AT]} is the code of no token type`);
@@ -74,7 +78,10 @@ export async function readLayout(
   const tokenBytes = elementBytes(dtype);
   const offsetsAt = HEADER_BYTES + 4 * sequenceCount;
   const boundariesAt = offsetsAt + 8 * sequenceCount;
-  const scratch = files.queue.allocShared('u8', 12 * Math.min(ENTRIES_PER_READ, Math.max(sequenceCount, documentCount + 1)));
+  const scratch = files.queue.allocShared(
+    'u8',
+    12 * Math.min(ENTRIES_PER_READ, Math.max(sequenceCount, documentCount + 1)),
+  );
   const view = new DataView(scratch.buffer, scratch.byteOffset);
   const int64 = (at: number): number => view.getUint32(at, true) + view.getInt32(at + 4, true) * 2 ** 32;
 
@@ -110,7 +117,10 @@ export async function readLayout(
     await files.read(index, scratch.subarray(0, 8 * count), [boundariesAt + 8 * first], [8 * count], signal);
     for (let i = 0; i < count; i++) {
       const sequence = int64(8 * i);
-      const [least, most] = [first + i === documentCount ? sequenceCount : previous, first + i === 0 ? 0 : sequenceCount];
+      const [least, most] = [
+        first + i === documentCount ? sequenceCount : previous,
+        first + i === 0 ? 0 : sequenceCount,
+      ];
       if (sequence < least || sequence > most) {
         const what = `the documents do not run in order from sequence 0 to ${sequenceCount}`;
         throw damagedIndex(path, boundariesAt + 8 * (first + i), what);

@@ -1,5 +1,12 @@
 import type { DeviceArray, ElementArray, Queue } from '@syclfs/core';
-import { ARRAY_CLASSES, checkCount, checkOptions, elementBytes, invalidArgument, toSyclfsError } from '@syclfs/core/backend';
+import {
+  ARRAY_CLASSES,
+  checkCount,
+  checkOptions,
+  elementBytes,
+  invalidArgument,
+  toSyclfsError,
+} from '@syclfs/core/backend';
 import { corruption, Damage } from '../damage.js';
 import { StoredDataset, type DatasetOptions, type IndexedDataset, type RandomAccess } from '../dataset.js';
 import { checkChoice, checkFlag, checkPath } from '../option-checks.js';
@@ -29,13 +36,19 @@ export interface MegatronDataset extends IndexedDataset<ElementArray<TokenType>>
 const operation = 'openMegatron';
 
 /** Opens `prefix.bin` and `prefix.idx`. */
-export async function openMegatron(queue: Queue, prefix: string, options: MegatronOptions = {}): Promise<MegatronDataset> {
+export async function openMegatron(
+  queue: Queue,
+  prefix: string,
+  options: MegatronOptions = {},
+): Promise<MegatronDataset> {
   checkPath(prefix, operation);
   checkOptions(options, ['unit', 'window', 'stride', 'skipCorrupt', 'signal'], operation);
   const { signal } = options;
   const skipCorrupt = checkFlag(options.skipCorrupt, 'skipCorrupt', operation) ?? false;
   const windows = checkWindows(options);
-  const unit = windows ? 'window' : (checkChoice(options.unit, ['sequence', 'document'], 'unit', operation) ?? 'sequence');
+  const unit = windows
+    ? 'window'
+    : (checkChoice(options.unit, ['sequence', 'document'], 'unit', operation) ?? 'sequence');
   const pair = currentPair(queue, pairOf(prefix));
 
   return withFilePool(queue, async (files) => {
@@ -50,7 +63,13 @@ export async function openMegatron(queue: Queue, prefix: string, options: Megatr
       queue,
       files,
       path: pair.data,
-      fingerprint: fingerprintOf('megatron', [index.digest, data.digest, unit, windows?.length ?? 0, windows?.stride ?? 0]),
+      fingerprint: fingerprintOf('megatron', [
+        index.digest,
+        data.digest,
+        unit,
+        windows?.length ?? 0,
+        windows?.stride ?? 0,
+      ]),
       skipCorrupt,
       elementType: header.dtype,
       random: tokens,
@@ -93,7 +112,9 @@ class TokenReader implements RandomAccess<ElementArray<TokenType>> {
   ) {
     const { tokenCount, bounds } = layout;
     this.#tokenBytes = elementBytes(dtype);
-    this.length = windows ? Math.max(0, Math.floor((tokenCount - windows.length) / windows.stride) + 1) : bounds.length - 1;
+    this.length = windows
+      ? Math.max(0, Math.floor((tokenCount - windows.length) / windows.stride) + 1)
+      : bounds.length - 1;
     this.meanSampleBytes = this.#tokenBytes * (windows?.length ?? tokenCount / Math.max(1, this.length));
   }
 
@@ -102,13 +123,19 @@ class TokenReader implements RandomAccess<ElementArray<TokenType>> {
     return this.#locate(0, this.layout.tokenCount, { positions: [], sizes: [] });
   }
 
-  async read(indices: readonly number[], memory: MemorySource, signal?: AbortSignal): Promise<(ElementArray<TokenType> | Damage)[]> {
+  async read(
+    indices: readonly number[],
+    memory: MemorySource,
+    signal?: AbortSignal,
+  ): Promise<(ElementArray<TokenType> | Damage)[]> {
     let bytes!: Uint8Array;
     const sizes = await this.readPacked(indices, (byteLength) => (bytes = memory.shared(byteLength)), signal);
     const TokenArray = ARRAY_CLASSES[this.dtype];
     const { buffer } = bytes;
     let at = bytes.byteOffset;
-    return sizes.map((size) => (size instanceof Damage ? size : new TokenArray(buffer, (at += size) - size, size / this.#tokenBytes)));
+    return sizes.map((size) =>
+      size instanceof Damage ? size : new TokenArray(buffer, (at += size) - size, size / this.#tokenBytes),
+    );
   }
 
   async readPacked(

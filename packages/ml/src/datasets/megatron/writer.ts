@@ -1,7 +1,14 @@
 import { rm } from 'node:fs/promises';
 import { existsSync } from 'node:fs';
 import type { ElementArray, Queue } from '@syclfs/core';
-import { bytesOf, checkOptions, elementBytes, elementTypeOf, invalidArgument, toSyclfsError } from '@syclfs/core/backend';
+import {
+  bytesOf,
+  checkOptions,
+  elementBytes,
+  elementTypeOf,
+  invalidArgument,
+  toSyclfsError,
+} from '@syclfs/core/backend';
 import { writeFileAtomically, type Sink } from '../file-sink.js';
 import { checkChoice, checkIterable, checkPath } from '../option-checks.js';
 import { pairOf, publishStaged, stagedPair } from './file-pair.js';

@@ -1,4 +1,5 @@
 import type { SyclfsError } from '@syclfs/core';
+import { copyBytes } from '@syclfs/core/backend';
 import { corruption } from '../damage.js';
 import { viewOf, type MemorySource } from './memory.js';
 
@@ -84,7 +85,9 @@ export class ByteWindow {
     const bytes = this.memory.shared(end - start);
     for (const block of this.#held) {
       const from = Math.max(start, block.start);
-      if (from < end) bytes.set(block.bytes.subarray(from - block.start, end - block.start), from - start);
+      if (from >= end) continue;
+      const part = block.bytes.subarray(from - block.start, end - block.start);
+      copyBytes(bytes.subarray(from - start, from - start + part.length), part);
     }
     return { start, bytes };
   }

@@ -30,7 +30,11 @@ export class FilePool {
   }
 
   /** `work` must not use the pool again, or it could wait for its own place. */
-  async use<T>(path: string, work: (file: HostFile, byteLength: number) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  async use<T>(
+    path: string,
+    work: (file: HostFile, byteLength: number) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
     const details = { operation: 'read', path };
     let entry: Entry | undefined;
     for (;;) {
@@ -131,4 +135,3 @@ export async function withFilePool<T>(queue: Queue, open: (files: FilePool) => P
     throw error;
   }
 }
-

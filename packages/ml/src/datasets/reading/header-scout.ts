@@ -66,9 +66,15 @@ export class HeaderScout implements BlockSource {
     this.#scoutedEnd = Math.min(this.limit, from + MAX_TRAILS * trailBytes);
     this.#pages.clear();
 
-    const starts = Array.from({ length: Math.ceil((this.#scoutedEnd - from) / trailBytes) }, (_, i) => from + i * trailBytes);
+    const starts = Array.from(
+      { length: Math.ceil((this.#scoutedEnd - from) / trailBytes) },
+      (_, i) => from + i * trailBytes,
+    );
     const probeBytes = pageEnd(Math.ceil(sampleBytes) + headerBytes);
-    const probes = await this.#read(starts, starts.map(() => probeBytes));
+    const probes = await this.#read(
+      starts,
+      starts.map(() => probeBytes),
+    );
     let trails: Trail[] = [];
     for (const probe of probes) {
       const at = findHeader(this.format, viewOf(probe.bytes), 0);
@@ -88,7 +94,8 @@ export class HeaderScout implements BlockSource {
 
   /** Keeps the block's pages, and moves the trail past its headers. Returns whether the trail goes on. */
   #follow(trail: Trail, { start, bytes }: Block): boolean {
-    for (let at = 0; at < bytes.length; at += PAGE_BYTES) this.#pages.set(start + at, bytes.subarray(at, at + PAGE_BYTES));
+    for (let at = 0; at < bytes.length; at += PAGE_BYTES)
+      this.#pages.set(start + at, bytes.subarray(at, at + PAGE_BYTES));
     const view = viewOf(bytes);
     while (trail.offset + this.format.headerBytes <= start + bytes.length) {
       const span = this.format.span(view, trail.offset - start);
@@ -100,7 +107,10 @@ export class HeaderScout implements BlockSource {
 
   async #read(starts: number[], wanted: number[]): Promise<Block[]> {
     const sizes = wanted.map((size, i) => Math.min(size, this.limit - starts[i]!));
-    const bytes = this.files.queue.allocShared('u8', sizes.reduce((sum, size) => sum + size));
+    const bytes = this.files.queue.allocShared(
+      'u8',
+      sizes.reduce((sum, size) => sum + size),
+    );
     await this.files.read(this.file, bytes, starts, sizes, this.signal);
     let at = 0;
     return starts.map((start, i) => ({ start, bytes: bytes.subarray(at, (at += sizes[i]!)) }));

@@ -1,5 +1,6 @@
 import { createGunzip, createInflate, type Gunzip } from 'node:zlib';
 import type { Queue, SyclfsError } from '@syclfs/core';
+import { copyBytes } from '@syclfs/core/backend';
 import { corruption } from '../damage.js';
 import { started } from '../dataset.js';
 import type { Block, BlockSource } from './byte-window.js';
@@ -84,7 +85,8 @@ export class Inflated implements BlockSource {
     }
     const bytes = this.queue.allocShared('u8', this.#outputBytes - start);
     for (const chunk of this.#output.splice(0)) {
-      bytes.set(chunk, this.#deliveredBytes - start);
+      const at = this.#deliveredBytes - start;
+      copyBytes(bytes.subarray(at, at + chunk.length), chunk);
       this.#deliveredBytes += chunk.length;
     }
     return { start, bytes };

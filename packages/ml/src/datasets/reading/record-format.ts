@@ -47,4 +47,3 @@ export async function seekHeader(
   }
   return undefined;
 }
-

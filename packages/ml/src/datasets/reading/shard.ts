@@ -43,12 +43,20 @@ export function streamShard(files: FilePool, shard: Shard, options: ReadAheadOpt
   const source: BlockSource =
     compression === 'none'
       ? readAhead(files, shard, options)
-      : new Inflated(files.queue, path, readAhead(files, shard, { blockBytes: 1 << 20, depth: 2, ...options }), compression);
+      : new Inflated(
+          files.queue,
+          path,
+          readAhead(files, shard, { blockBytes: 1 << 20, depth: 2, ...options }),
+          compression,
+        );
   return new ByteWindow(path, source, freshMemory(files.queue));
 }
 
 /** For a reader that failed at the very first header: the error if this looks like another format altogether. */
-export async function foreignFormat(format: RecordFormat<unknown>, window: ByteWindow): Promise<SyclfsError | undefined> {
+export async function foreignFormat(
+  format: RecordFormat<unknown>,
+  window: ByteWindow,
+): Promise<SyclfsError | undefined> {
   const { isCompressed, limit } = window.source;
   const headBytes = Math.min(format.headerBytes, isCompressed ? window.reached : limit);
   if (!(await window.load(0, headBytes)) || format.resembles(window.slice(0, headBytes))) return undefined;

@@ -63,7 +63,10 @@ function decodeIntegers(packed: Uint8Array): BigInt64Array {
 }
 
 function nested(messages: Uint8Array[], fieldNumber: number): Uint8Array[] {
-  return messages.flatMap(fieldsOf).filter(({ number }) => number === fieldNumber).map(delimited);
+  return messages
+    .flatMap(fieldsOf)
+    .filter(({ number }) => number === fieldNumber)
+    .map(delimited);
 }
 
 function delimited({ number, wireType, bytes }: Field): Uint8Array {
@@ -84,7 +87,8 @@ function fieldsOf(message: Uint8Array): Field[] {
   while (at < message.length) {
     const tag = varint();
     const [number, wireType] = [Math.floor(tag / 8), tag % 8];
-    if (number === 0 || ![VARINT, FIXED64, DELIMITED, FIXED32].includes(wireType)) throw notAnExample('a tag is invalid');
+    if (number === 0 || ![VARINT, FIXED64, DELIMITED, FIXED32].includes(wireType))
+      throw notAnExample('a tag is invalid');
     const byteLength = wireType === DELIMITED ? varint() : wireType === FIXED64 ? 8 : 4;
     const start = at;
     if (wireType === VARINT) varint();

@@ -21,7 +21,8 @@ export async function writeTfRecords(
     const view = viewOf(header);
     let count = 0;
     for await (const record of records) {
-      if (!types.isUint8Array(record)) throw invalidArgument(`record ${count}`, 'a Uint8Array', record, { operation, path });
+      if (!types.isUint8Array(record))
+        throw invalidArgument(`record ${count}`, 'a Uint8Array', record, { operation, path });
       view.setBigUint64(0, BigInt(record.length), true);
       view.setUint32(8, lengthChecksum(view, 0), true);
       await sink.write(header);

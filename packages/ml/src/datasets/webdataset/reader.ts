@@ -201,7 +201,8 @@ class MemberReader {
     }
     // Zeros mark the end. They may also be a hole in the file, behind which other readers leave samples unread.
     const second = at + BLOCK_BYTES;
-    if ((await window.load(second, BLOCK_BYTES)) && !isZero(second)) return this.#lose(at, "a member's header is blank");
+    if ((await window.load(second, BLOCK_BYTES)) && !isZero(second))
+      return this.#lose(at, "a member's header is blank");
     const more = await seekHeader(WEBDATASET, window, second);
     if (more !== undefined) {
       const damage = this.#lose(at, "members follow the archive's end marker");

@@ -65,7 +65,7 @@ export function resemblesHeader(head: Uint8Array): boolean {
 export function parsePax(bytes: Uint8Array): Map<string, string> | undefined {
   const buffer = bufferOf(bytes);
   const records = new Map<string, string>();
-  for (let at = 0; at < buffer.length && buffer[at] !== 0; ) {
+  for (let at = 0; at < buffer.length && buffer[at] !== 0;) {
     const digits = /^\d+(?= )/.exec(buffer.toString('latin1', at, at + 12))?.[0] ?? '';
     const [start, end] = [at + digits.length + 1, at + Number(digits)];
     const equals = buffer.indexOf('=', start);

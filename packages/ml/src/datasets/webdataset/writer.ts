@@ -43,7 +43,8 @@ export async function writeWebDataset(
           throw invalidArgument(`each name in sample ${count}`, expected, name, details);
         }
         const data = typeof value === 'string' ? Buffer.from(value) : value;
-        if (!types.isUint8Array(data)) throw invalidArgument(`each field of sample ${count}`, 'a Uint8Array or a string', value, details);
+        if (!types.isUint8Array(data))
+          throw invalidArgument(`each field of sample ${count}`, 'a Uint8Array or a string', value, details);
         await sink.write(encodeHeader(name, data.length));
         await sink.write(data);
         await sink.write(ZEROS.subarray(0, paddedToBlock(data.length) - data.length));

@@ -1,0 +1,23 @@
+import type { Queue } from '@syclfs/core';
+import { freshMemory, type MemorySource } from '../datasets/reading/memory.js';
+
+/** What a `map` step knows of its batch. Seed any randomness from `epoch` and `index`, and a resume repeats it. */
+export interface BatchContext {
+  readonly epoch: number;
+  /** The batch's number in this rank's epoch. */
+  readonly index: number;
+  /** Fires when the loop ends. */
+  readonly signal: AbortSignal;
+}
+
+const memories = new WeakMap<BatchContext, MemorySource>();
+
+/** Lets a kernel's output live as long as its batch, and be reused with it. */
+export function withMemory(context: BatchContext, memory: MemorySource): BatchContext {
+  memories.set(context, memory);
+  return context;
+}
+
+export function memoryOf(context: BatchContext, queue: Queue): MemorySource {
+  return memories.get(context) ?? freshMemory(queue);
+}

@@ -1,0 +1,25 @@
+import { permutation } from './permutation.js';
+import type { Order } from './state.js';
+
+/** How many samples of each epoch go to this rank. */
+export function rankSampleCount(length: number, { worldSize, evenRanks }: Order, rank: number): number {
+  if (evenRanks === 'drop') return Math.floor(length / worldSize);
+  return Math.max(0, Math.ceil((length - (evenRanks === 'pad' ? 0 : rank)) / worldSize));
+}
+
+export function batchCount(sampleCount: number, { batchSize, dropLast }: Order): number {
+  return (dropLast ? Math.floor : Math.ceil)(sampleCount / batchSize);
+}
+
+/** The indices in each of a rank's batches. The ranks are dealt one shuffled order in turn; padding wraps around it. */
+export function indexOrder(length: number, order: Order, rank: number, epoch: number): (batch: number) => number[] {
+  const { batchSize, worldSize } = order;
+  const sampleCount = rankSampleCount(length, order, rank);
+  const indexAt = order.shuffle ? permutation(length, order.seed, epoch, 'samples') : (position: number) => position;
+  return (batch) => {
+    const indices: number[] = [];
+    const end = Math.min(sampleCount, (batch + 1) * batchSize);
+    for (let i = batch * batchSize; i < end; i++) indices.push(indexAt((i * worldSize + rank) % length));
+    return indices;
+  };
+}

@@ -1,0 +1,67 @@
+import {
+  DeviceArray,
+  memcpy,
+  SyclfsError,
+  type AnyArray,
+  type ElementArray,
+  type ElementType,
+  type Queue,
+} from '@syclfs/core';
+import { ARRAY_CLASSES, bytesOf, copyBytes, elementBytes, elementTypeOf, invalidArgument } from '@syclfs/core/backend';
+import type { MemorySource } from '../datasets/reading/memory.js';
+
+/** Samples end to end in one array, ready for a kernel. */
+export interface PackedBatch<Data extends AnyArray = AnyArray, Sample = unknown> {
+  readonly count: number;
+  readonly data: Data;
+  /** In shared memory. Sample `i` is the elements of `data` from `offsets[i]` up to `offsets[i + 1]`. */
+  readonly offsets: Uint32Array;
+  /** The samples that `select` was given, if there is one. */
+  readonly samples?: Sample[];
+}
+
+export type Side = 'shared' | 'device';
+
+const operation = 'load a batch';
+
+export function asElements(bytes: Uint8Array | DeviceArray<'u8'>, type: ElementType): AnyArray {
+  if (bytes instanceof DeviceArray) return bytes.as(type);
+  return new ARRAY_CLASSES[type](bytes.buffer, bytes.byteOffset, bytes.length / elementBytes(type));
+}
+
+export function packedBatch(
+  bytes: Uint8Array | DeviceArray<'u8'>,
+  type: ElementType,
+  byteLengths: number[],
+  memory: MemorySource,
+): PackedBatch {
+  const data = asElements(bytes, type);
+  if (data.length >= 2 ** 32) {
+    throw new SyclfsError('ERR_TOO_LARGE', `${data.length} elements are too many for one batch. Lower batchSize`, {
+      operation,
+    });
+  }
+  const offsets = asElements(memory.shared(4 * (byteLengths.length + 1)), 'u32') as Uint32Array;
+  offsets[0] = 0;
+  byteLengths.forEach((byteLength, i) => (offsets[i + 1] = offsets[i]! + byteLength / elementBytes(type)));
+  return { count: byteLengths.length, data, offsets };
+}
+
+/** Packs samples that had to pass through the host. */
+export async function pack(queue: Queue, arrays: unknown[], side: Side, memory: MemorySource): Promise<PackedBatch> {
+  const type = elementTypeOf(arrays[0]) ?? 'u8';
+  const byteLengths = arrays.map((array) => {
+    if (elementTypeOf(array) === type) return (array as ElementArray).byteLength;
+    throw invalidArgument('each sample, or what select gives for it,', 'a typed array, all of one type', array, {
+      operation,
+    });
+  });
+  const staged = memory.shared(byteLengths.reduce((sum, byteLength) => sum + byteLength, 0));
+  let at = 0;
+  for (const array of arrays as ElementArray[])
+    copyBytes(staged.subarray(at, (at += array.byteLength)), bytesOf(array));
+  if (side === 'shared') return packedBatch(staged, type, byteLengths, memory);
+  const onDevice = memory.device(staged.length);
+  await memcpy(queue, onDevice, staged, { track: true }).wait();
+  return packedBatch(onDevice, type, byteLengths, memory);
+}

@@ -1,0 +1,109 @@
+import type { ElementArray } from '@syclfs/core';
+import { checkCount, checkOptions, invalidArgument } from '@syclfs/core/backend';
+import type { SampleSource } from '../datasets/dataset.js';
+import { checkChoice, checkFlag } from '../datasets/option-checks.js';
+import { resolveRanks } from '../ranks.js';
+import type { BatchContext } from './batch-context.js';
+import type { Side } from './packing.js';
+import type { LoaderState, Order } from './state.js';
+
+export interface LoaderOptions {
+  /** The samples in each of this rank's batches: 1 by default. */
+  batchSize?: number;
+  /** Gives each epoch an order of its own. */
+  shuffle?: boolean;
+  /** The same on every rank: 0 by default. */
+  seed?: number;
+  /** By default from torchrun, Open MPI or Slurm. */
+  rank?: number;
+  worldSize?: number;
+  /** Gives all ranks equally many batches, by leaving out a few samples or by repeating a few. */
+  evenRanks?: 'none' | 'drop' | 'pad';
+  /** Leaves out a last batch that is short. */
+  dropLast?: boolean;
+  /** Reads this many shards at a time from front to back, even where they have an index. */
+  interleave?: number;
+  /** The samples that are shuffled together where shards are read from front to back: 1024 by default. */
+  shuffleWindow?: number;
+  /** The most batches to prepare beyond the one in use. */
+  prefetch?: number;
+  /** Lets a batch's memory be overwritten once the next batch is asked for. */
+  reuseBuffers?: boolean;
+  resume?: LoaderState | undefined;
+  signal?: AbortSignal;
+}
+
+/** The options whose types depend on each other. */
+export interface StepOptions<T> {
+  into?: Side | undefined;
+  select?: ((sample: T) => ElementArray) | undefined;
+  map?: ((batch: never, context: BatchContext) => unknown) | undefined;
+}
+
+export interface Settings<T> extends StepOptions<T> {
+  readonly order: Order;
+  readonly rank: number;
+  readonly prefetch: number;
+  readonly reuseBuffers: boolean;
+  readonly signal: AbortSignal | undefined;
+}
+
+const operation = 'createLoader';
+const OPTION_NAMES = (
+  'batchSize shuffle seed rank worldSize evenRanks dropLast interleave shuffleWindow prefetch reuseBuffers resume ' +
+  'signal into select map'
+).split(' ');
+
+/** Small batches are prefetched up to this, since a drive is quick only with many reads in flight. */
+const PREFETCH_BYTES = 16 << 20;
+const [MIN_PREFETCH, MAX_PREFETCH] = [4, 256];
+
+export function resolveSettings<T>(source: SampleSource<T>, options: LoaderOptions & StepOptions<T>): Settings<T> {
+  checkOptions(options, OPTION_NAMES, operation);
+  const count = (name: keyof LoaderOptions, fallback: number, minimum: number): number =>
+    checkCount(options[name] === undefined ? fallback : options[name], name, { operation }, minimum);
+  const flag = (name: keyof LoaderOptions): boolean => checkFlag(options[name], name, operation) ?? false;
+  const { rank, worldSize } = resolveRanks(options, operation);
+  const { select, map, signal } = options;
+  const into = checkChoice(options.into, ['shared', 'device'], 'into', operation);
+  const [shuffle, batchSize] = [flag('shuffle'), count('batchSize', 1, 1)];
+
+  const isStream = !source.random || options.interleave !== undefined;
+  if (isStream && !source.shards) {
+    throw invalidArgument('interleave', 'left out for a dataset with no shards', options.interleave, { operation });
+  }
+  for (const [name, value] of Object.entries({ select, map })) {
+    if (value !== undefined && typeof value !== 'function')
+      throw invalidArgument(name, 'a function', value, { operation });
+  }
+  if (select && !into) throw invalidArgument('into', 'given with select', into, { operation });
+  if (signal !== undefined && !(signal instanceof AbortSignal))
+    throw invalidArgument('signal', 'an AbortSignal', signal, { operation });
+  if (options.seed !== undefined && !Number.isSafeInteger(options.seed))
+    throw invalidArgument('seed', 'a whole number', options.seed, { operation });
+
+  const shuffleWindow = count('shuffleWindow', 1024, 1);
+  // What a map step makes has an unknown size.
+  const batchBytes = isStream || map ? Infinity : batchSize * source.random!.meanSampleBytes;
+  const usualPrefetch = Math.max(MIN_PREFETCH, Math.min(MAX_PREFETCH, Math.floor(PREFETCH_BYTES / batchBytes)));
+  return {
+    order: {
+      dataset: source.fingerprint,
+      seed: options.seed ?? 0,
+      shuffle,
+      batchSize,
+      worldSize,
+      evenRanks: checkChoice(options.evenRanks, ['none', 'drop', 'pad'], 'evenRanks', operation) ?? 'none',
+      dropLast: flag('dropLast'),
+      interleave: isStream ? count('interleave', shuffle ? 4 : 1, 1) : 0,
+      shuffleWindow: isStream && shuffle ? shuffleWindow : 0,
+    },
+    rank,
+    prefetch: count('prefetch', usualPrefetch, 0),
+    reuseBuffers: flag('reuseBuffers'),
+    signal,
+    into,
+    select,
+    map,
+  };
+}

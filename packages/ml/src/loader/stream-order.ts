@@ -1,0 +1,172 @@
+import { Damage } from '../datasets/damage.js';
+import type { ItemStream, ShardAccess } from '../datasets/dataset.js';
+import { mapFew } from '../datasets/reading/map-few.js';
+import { permutation } from './permutation.js';
+import type { Order, Shortcut } from './state.js';
+
+/** Of a shard's samples, every `stride`th from `first` on. */
+interface Share {
+  readonly shard: number;
+  readonly first: number;
+  readonly stride: number;
+}
+
+export interface StreamEpoch<T> {
+  readonly shards: ShardAccess<T>;
+  readonly skipCorrupt: boolean;
+  readonly order: Order;
+  readonly epoch: number;
+  readonly signal: AbortSignal;
+}
+
+/**
+ * One rank's samples for one epoch of a stream. Its shards are taken in groups; those of a group give a sample each in
+ * turn, and the result is shuffled window by window. Nothing carries over between groups, so a resume can skip them.
+ */
+export class RankStream<T> {
+  /** Leads to the group of the last sample. */
+  shortcut: Shortcut;
+  readonly #items: AsyncGenerator<T | Damage, void>;
+  #position: number;
+
+  constructor(
+    private readonly context: StreamEpoch<T>,
+    private readonly rank: number,
+    shortcut: Shortcut | undefined,
+  ) {
+    this.shortcut = shortcut?.rank === rank ? shortcut : { rank, group: 0, position: 0 };
+    this.#position = this.shortcut.position;
+    this.#items = this.#evenedItems();
+  }
+
+  /** The samples at positions `from` to `to`, or fewer at the end. Calls go forward, and must not overlap. */
+  async take(from: number, to: number): Promise<(T | Damage)[]> {
+    const taken: (T | Damage)[] = [];
+    while (this.#position < to) {
+      const next = await this.#items.next();
+      if (next.done) break;
+      if (this.#position++ >= from) taken.push(next.value);
+    }
+    return taken;
+  }
+
+  async close(): Promise<void> {
+    await this.#items.return();
+  }
+
+  async *#evenedItems(): AsyncGenerator<T | Damage, void> {
+    const { context, rank } = this;
+    const { evenRanks, worldSize } = context.order;
+    const counts = evenRanks === 'none' || worldSize === 1 ? undefined : await rankSampleCounts(context);
+    const target = counts?.reduce((a, b) => (evenRanks === 'pad' ? Math.max(a, b) : Math.min(a, b))) ?? Infinity;
+
+    const groups = groupsOf(context, rank);
+    for (let group = this.shortcut.group; group < groups.length && this.#position < target; group++) {
+      this.shortcut = { rank, group, position: this.#position };
+      for await (const item of groupItems(context, groups[group]!, rank, group)) {
+        yield item;
+        if (this.#position >= target) return;
+      }
+    }
+    if (!counts || this.#position >= target) return;
+
+    // Padding comes from the fullest rank, which is sure to have enough.
+    const lender = counts.indexOf(target);
+    for (const [group, shares] of groupsOf(context, lender).entries()) {
+      for await (const item of groupItems(context, shares, lender, group)) {
+        yield item;
+        if (this.#position >= target) return;
+      }
+    }
+  }
+}
+
+/** Whole shards are dealt out for as long as every rank gets one. Each that is left is split among some of the ranks. */
+function sharesOf({ shards, order, epoch }: StreamEpoch<unknown>, rank: number): Share[] {
+  const { worldSize } = order;
+  const shardAt = order.shuffle ? permutation(shards.count, order.seed, epoch, 'shards') : (place: number) => place;
+  const leftCount = shards.count % worldSize;
+  const wholeCount = shards.count - leftCount;
+  const shares: Share[] = [];
+  for (let place = rank; place < wholeCount; place += worldSize)
+    shares.push({ shard: shardAt(place), first: 0, stride: 1 });
+  if (leftCount > 0) {
+    const left = rank % leftCount;
+    const stride = Math.ceil((worldSize - left) / leftCount);
+    shares.push({ shard: shardAt(wholeCount + left), first: Math.floor(rank / leftCount), stride });
+  }
+  return shares;
+}
+
+function groupsOf(context: StreamEpoch<unknown>, rank: number): Share[][] {
+  const shares = sharesOf(context, rank);
+  const { interleave } = context.order;
+  return Array.from({ length: Math.ceil(shares.length / interleave) }, (_, i) =>
+    shares.slice(i * interleave, (i + 1) * interleave),
+  );
+}
+
+async function rankSampleCounts(context: StreamEpoch<unknown>): Promise<number[]> {
+  const { shards, order, signal } = context;
+  const counts = await mapFew([...Array(shards.count).keys()], 4, (shard) => shards.countItems(shard, signal));
+  return Array.from({ length: order.worldSize }, (_, rank) =>
+    sharesOf(context, rank).reduce(
+      (sum, { shard, first, stride }) => sum + Math.ceil((counts[shard]! - first) / stride),
+      0,
+    ),
+  );
+}
+
+async function* groupItems<T>(
+  context: StreamEpoch<T>,
+  shares: Share[],
+  rank: number,
+  group: number,
+): AsyncGenerator<T | Damage, void> {
+  const { seed, shuffleWindow } = context.order;
+  const stream = interleaved(context, shares);
+  try {
+    if (shuffleWindow <= 1) {
+      for (let item; (item = await stream.next()) !== undefined;) yield item;
+      return;
+    }
+    // One window fills while the one before it empties, so that reading keeps an even pace.
+    let emptying: (T | Damage)[] = [];
+    for (let window = 0; window === 0 || emptying.length > 0; window++) {
+      const filling: (T | Damage)[] = [];
+      for (let item; filling.length < shuffleWindow && (item = await stream.next()) !== undefined;) {
+        filling.push(item);
+        if (emptying.length > 0) yield emptying.pop()!;
+      }
+      while (emptying.length > 0) yield emptying.pop()!;
+      const pick = permutation(filling.length, seed, context.epoch, 'window', rank, group, window);
+      emptying = filling.map((_, i) => filling[pick(i)]!);
+    }
+  } finally {
+    await stream.close();
+  }
+}
+
+function interleaved<T>({ shards, skipCorrupt, signal }: StreamEpoch<T>, shares: Share[]): ItemStream<T> {
+  const live = shares.map(({ shard, first, stride }) => ({ stream: shards.open(shard, signal), gap: first, stride }));
+  let turn = 0;
+  return {
+    async next() {
+      while (live.length > 0) {
+        const share = live[(turn %= live.length)]!;
+        const item = await share.stream.next();
+        if (item instanceof Damage && !skipCorrupt) throw item.error;
+        if (item === undefined) await live.splice(turn, 1)[0]!.stream.close();
+        else if (share.gap-- === 0) {
+          share.gap = share.stride - 1;
+          turn++;
+          return item;
+        }
+      }
+      return undefined;
+    },
+    async close() {
+      await Promise.all(live.map(({ stream }) => stream.close()));
+    },
+  };
+}
