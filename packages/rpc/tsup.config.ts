@@ -1,3 +1,7 @@
 import { packageBuild } from '../../tsup.base.js';
 
-export default packageBuild({ index: 'src/index.ts' });
+export default packageBuild({
+  index: 'src/index.ts',
+  portables: 'src/portables.ts',
+  'runner-worker': 'src/runner/runner-worker.ts',
+});

@@ -1,0 +1,253 @@
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import type { SyclfsError } from '@syclfs/core';
+import {
+  cancellation,
+  instantiate,
+  type Device,
+  type DeviceArgument,
+  type LaunchScope,
+  type Portable,
+  type QueueMemory,
+} from '@syclfs/core/backend';
+import { RunnerPool } from '../runner/runner-pool.js';
+import { createScanBuffer, ScanState, STATE } from '../runner/scan-state.js';
+import type { ForwardedCall, Server } from '../runner/server.js';
+import type { CallerSetup } from './caller.js';
+import type { Geometry } from './geometry.js';
+import { reportedFailure, writeLaunchSlot, type PinnedArrays } from './launch-slot.js';
+import { CHANNEL, LAUNCH, LIMITS, MEETING } from './layout.js';
+import { Mailbox, slotOf } from './mailbox.js';
+
+const WATCH_INTERVAL_MS = 10;
+const WATCHES_PER_SWEEP = 10;
+const TAG_GENERATIONS = 2 ** 31 / LIMITS.launchSlots - 1;
+
+export interface HostOptions {
+  readonly geometry: Geometry;
+  readonly device: Device;
+  readonly memory: QueueMemory;
+  readonly server: Portable<Server, ScanState>;
+  readonly frequency: number;
+  readonly maxRunners: number;
+  readonly pinned?: PinnedArrays;
+  /** Receives what the server forwards to the main thread. */
+  onCall?(call: ForwardedCall): void;
+  /** Looks for a failure that the kernel never collected, once every call of its launch has been answered. */
+  findLostFailure(mailbox: Mailbox, tag: number): SyclfsError | undefined;
+}
+
+/** One launch's use of a mailbox. */
+export interface Session {
+  readonly tag: number;
+  /** For TypeScript kernels. */
+  readonly caller: CallerSetup;
+  /** For built kernels. */
+  readonly argument: DeviceArgument;
+  /** Lets every wait of the launch go, without failing the command. */
+  abandon(): void;
+  /** Waits for the launch's calls, and frees its channels. Rejects with what the kernel reported or overlooked. */
+  end(): Promise<void>;
+}
+
+type Coherent = ReturnType<QueueMemory['allocCoherent']>;
+
+// A device would spin for ever on a process that is exiting, and its runtime may wait for it.
+const busyHosts = new Set<MailboxHost>();
+const abandonAllLaunches = (): void => busyHosts.forEach((host) => host.abandonAll());
+
+/** The main thread's side of a mailbox: its memory, its runners and its launches. */
+export class MailboxHost {
+  readonly state: ScanState;
+  readonly #options: HostOptions;
+  readonly #allocation: Coherent;
+  readonly #scanBuffer: SharedArrayBuffer;
+  readonly #pool: RunnerPool;
+  readonly #launches = new Map<number, LaunchScope>();
+  readonly #freeSlots = Array.from({ length: LIMITS.launchSlots }, (_, index) => LIMITS.launchSlots - 1 - index);
+  readonly #slotWaiters = new Set<() => void>();
+  #generation = 0;
+  #watcher: NodeJS.Timeout | undefined;
+  #watches = 0;
+
+  static async open(options: HostOptions): Promise<MailboxHost> {
+    const allocation = options.memory.allocCoherent(options.geometry.byteLength);
+    try {
+      const mailbox = new Mailbox(await instantiate(allocation.mapped, undefined), options.geometry);
+      const host = new MailboxHost(options, allocation, mailbox);
+      await host.#pool.ensureRunner();
+      return host;
+    } catch (error) {
+      await options.memory.free(allocation);
+      throw error;
+    }
+  }
+
+  private constructor(
+    options: HostOptions,
+    allocation: Coherent,
+    readonly mailbox: Mailbox,
+  ) {
+    const { geometry, server, frequency, device, maxRunners, onCall } = options;
+    const scanBuffer = (this.#scanBuffer = createScanBuffer(geometry));
+    const isPolled = device.info.language !== 'typescript';
+    this.#options = options;
+    this.#allocation = allocation;
+    this.state = new ScanState(scanBuffer, mailbox);
+    const setup = { mapped: allocation.mapped, geometry, scanBuffer, server, isPolled, frequency };
+    const onDeath = (error: SyclfsError): void => this.#launches.forEach((launch) => launch.cancel(error));
+    this.#pool = new RunnerPool(setup, this.state, maxRunners, { onCall, onDeath });
+  }
+
+  /** `info` goes to each runner's server. */
+  async begin(launch: LaunchScope, info: unknown): Promise<Session> {
+    await this.#pool.ensureRunner();
+    while (this.#freeSlots.length === 0) await this.#slotFreed(launch.signal);
+    const tag = ((this.#generation++ % TAG_GENERATIONS) + 1) * LIMITS.launchSlots + this.#freeSlots.pop()!;
+    writeLaunchSlot(this.mailbox, tag, launch, this.#options.pinned);
+    this.#setClock(tag);
+    if (this.#launches.size === 0) this.#startWatching();
+    this.#launches.set(tag, launch);
+    this.#pool.addLaunch(tag, info);
+    Atomics.store(this.state.words, STATE.liveTags + slotOf(tag), tag);
+
+    const abandon = (): void => this.#abandon(tag);
+    launch.signal.addEventListener('abort', abandon);
+    if (launch.signal.aborted) abandon();
+    const { block, mapped } = this.#allocation;
+    const { geometry } = this.#options;
+    const byteOffset = 4 * this.mailbox.launchAt(tag);
+    return {
+      tag,
+      caller: { mapped, geometry, scanBuffer: this.#scanBuffer, tag },
+      argument: { kind: 'memory', span: { block, byteOffset, byteLength: geometry.byteLength - byteOffset } },
+      abandon,
+      end: async () => {
+        await this.#drain(tag);
+        launch.signal.removeEventListener('abort', abandon);
+        const failure =
+          reportedFailure(this.mailbox, tag, launch.range) ?? this.#options.findLostFailure(this.mailbox, tag);
+        this.#remove(tag);
+        if (failure) throw failure;
+      },
+    };
+  }
+
+  abandonAll(): void {
+    for (const tag of this.#launches.keys()) this.#abandon(tag);
+  }
+
+  async close(): Promise<void> {
+    await this.#pool.close();
+    await this.#options.memory.free(this.#allocation);
+  }
+
+  #slotFreed(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const settle = (): void => {
+        this.#slotWaiters.delete(settle);
+        signal.removeEventListener('abort', settle);
+        if (signal.aborted) reject(cancellation(signal, { operation: 'launch' }));
+        else resolve();
+      };
+      this.#slotWaiters.add(settle);
+      signal.addEventListener('abort', settle);
+      if (signal.aborted) settle();
+    });
+  }
+
+  #abandon(tag: number): void {
+    if (!this.#launches.has(tag) || this.state.isCancelled(tag)) return;
+    Atomics.store(this.state.words, STATE.cancelledTags + slotOf(tag), tag);
+    Atomics.add(this.state.words, STATE.hurry, 1);
+    Atomics.store(this.mailbox.words, this.mailbox.launchAt(tag) + LAUNCH.isCancelled, 1);
+    this.#pool.interrupt();
+  }
+
+  /** Requests that were posted are served even after a cancellation, since one may be a write. */
+  async #drain(tag: number): Promise<void> {
+    for (let turn = 0; this.#waitingChannels(tag).length > 0 && !this.#pool.isEmpty; turn++) await pause(turn);
+    Atomics.store(this.state.words, STATE.liveTags + slotOf(tag), 0);
+    for (let turn = 0; this.#pool.isServing(tag); turn++) await pause(turn);
+    if (!this.#pool.isEmpty) return;
+    for (const channel of this.#waitingChannels(tag)) {
+      const request = this.mailbox.words[this.mailbox.channelAt(channel) + CHANNEL.request]!;
+      this.mailbox.answer(channel, (this.state.taken[channel] = request));
+    }
+  }
+
+  /** The channels with a request of this launch that no runner has taken. */
+  #waitingChannels(tag: number): number[] {
+    const { mailbox, state } = this;
+    const channels = [];
+    for (let channel = 0; channel < mailbox.geometry.allChannels; channel++) {
+      if (state.isWaiting(channel) && mailbox.words[mailbox.channelAt(channel) + CHANNEL.tag] === tag) {
+        channels.push(channel);
+      }
+    }
+    return channels;
+  }
+
+  #remove(tag: number): void {
+    if (this.state.isCancelled(tag)) Atomics.sub(this.state.words, STATE.hurry, 1);
+    this.#launches.delete(tag);
+    this.#pool.removeLaunch(tag);
+    this.#sweep();
+    this.#freeSlots.push(slotOf(tag));
+    this.#slotWaiters.forEach((settle) => settle());
+    if (this.#launches.size === 0) this.#stopWatching();
+  }
+
+  /** Frees what no live launch holds, be it left by a dead worker or mere garbage, and finds unannounced requests. */
+  #sweep(): void {
+    const { mailbox, state } = this;
+    const { words, geometry } = mailbox;
+    const isStale = (at: number): boolean => {
+      const tag = words[at]!;
+      return tag !== 0 && !this.#launches.has(tag);
+    };
+    for (let channel = 0; channel < geometry.allChannels; channel++) {
+      const at = mailbox.channelAt(channel);
+      if (isStale(at + CHANNEL.ownerTag)) {
+        words[at + CHANNEL.ownerHolds] = 0;
+        Atomics.store(words, at + CHANNEL.ownerTag, 0);
+      }
+      if (state.isWaiting(channel)) {
+        state.remind(channel);
+      } else if (isStale(at + CHANNEL.lock)) {
+        Atomics.store(words, at + CHANNEL.lock, 0);
+        Atomics.notify(words, at + CHANNEL.lock);
+      }
+    }
+    for (let at = geometry.meetingsAt / 4; at < geometry.bellsAt / 4; at += MEETING.words) {
+      if (!isStale(at + MEETING.lock)) continue;
+      mailbox.setLong(at + MEETING.group, 0);
+      Atomics.store(words, at + MEETING.lock, 0);
+    }
+  }
+
+  #setClock(tag: number): void {
+    Atomics.store(this.mailbox.words, this.mailbox.launchAt(tag) + LAUNCH.clockMs, performance.now());
+  }
+
+  #startWatching(): void {
+    if (busyHosts.size === 0) process.on('exit', abandonAllLaunches);
+    busyHosts.add(this);
+    this.#watcher = setInterval(() => {
+      this.#pool.growIfStarved();
+      if (++this.#watches % WATCHES_PER_SWEEP !== 0) return;
+      for (const tag of this.#launches.keys()) this.#setClock(tag);
+      this.#sweep();
+    }, WATCH_INTERVAL_MS).unref();
+  }
+
+  #stopWatching(): void {
+    clearInterval(this.#watcher);
+    busyHosts.delete(this);
+    if (busyHosts.size === 0) process.off('exit', abandonAllLaunches);
+  }
+}
+
+/** A runner that has just answered needs only a moment more. One in a slow call is polled. */
+function pause(turn: number): Promise<unknown> {
+  return turn < 4 ? nextTurn() : delay(Math.min(turn / 8, WATCH_INTERVAL_MS));
+}

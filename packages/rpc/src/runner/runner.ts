@@ -1,0 +1,149 @@
+import { availableParallelism } from 'node:os';
+import { SyclfsError } from '@syclfs/core';
+import { CHANNEL } from '../mailbox/layout.js';
+import { setError } from '../mailbox/notes.js';
+import { runnerAt, SERVING, STATE, type ScanState } from './scan-state.js';
+import type { RunnerSetup, Server } from './server.js';
+
+/** How long to go on scanning after the last call. On one core, spinning only keeps the caller from running. */
+const SPIN_MS = availableParallelism() > 1 ? 0.1 : 0;
+const SCANS_PER_CLOCK_READING = SPIN_MS > 0 ? 32 : 1;
+const SHORTEST_NAP_MS = 0.01;
+const LONGEST_NAP_MS = 1;
+/** A wait for the next scan that is shorter than this is spun, since a sleep overshoots it. */
+const SHORTEST_PACED_SLEEP_MS = 0.05;
+const STANDBY_CHECK_MS = 1;
+
+/** `performance.now()` has a different origin on each thread. */
+const clockOriginMs = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+
+/** The loop of one runner thread. One runner scans at a time, and gives the scan up while it serves a call. */
+export class Runner {
+  readonly #state: ScanState;
+  readonly #words: Int32Array;
+  readonly #nextScanMs: Float64Array;
+  readonly #server: Server;
+  readonly #index: number;
+  readonly #isPolled: boolean;
+  readonly #periodMs: number;
+  #epoch = 0;
+
+  constructor(state: ScanState, server: Server, index: number, setup: RunnerSetup) {
+    this.#state = state;
+    this.#words = state.words;
+    this.#nextScanMs = new Float64Array(state.words.buffer, 4 * STATE.nextScanMs, 1);
+    this.#server = server;
+    this.#index = index;
+    this.#isPolled = setup.isPolled;
+    this.#periodMs = setup.frequency > 0 ? 1000 / setup.frequency : 0;
+  }
+
+  /** Serves calls until the epoch has moved on, which means that a message is waiting. */
+  run(epoch: number): void {
+    this.#epoch = epoch;
+    Atomics.or(this.#words, STATE.awake, 1 << this.#index);
+    while (!this.#hasMessage()) this.#takeTurn();
+    Atomics.and(this.#words, STATE.awake, ~(1 << this.#index));
+  }
+
+  #takeTurn(): void {
+    const words = this.#words;
+    if (Atomics.compareExchange(words, STATE.scanner, 0, this.#index + 1) !== 0) return this.#standBy();
+    const channel = this.#scan();
+    if (channel < 0) {
+      Atomics.store(words, STATE.scanner, 0);
+      if (!this.#isPolled) this.#sleep();
+      return;
+    }
+    const { mailbox, taken } = this.#state;
+    const at = mailbox.channelAt(channel);
+    const request = Atomics.load(mailbox.words, at + CHANNEL.request);
+    // Messages come before their launch's first call, so with none waiting this thread knows the caller's launch.
+    if (this.#hasMessage()) {
+      this.#state.remind(channel);
+      Atomics.store(words, STATE.scanner, 0);
+      return;
+    }
+    const tag = mailbox.words[at + CHANNEL.tag]!;
+    const serving = runnerAt(this.#index);
+    words[serving + SERVING.channel] = channel + 1;
+    words[serving + SERVING.tag] = tag;
+    words[STATE.claims]!++;
+    taken[channel] = request;
+    // This store also orders `SERVING.tag` before `isLive`, as a detaching launch orders the two the other way round.
+    Atomics.store(words, STATE.scanner, 0);
+    if (this.#state.isLive(tag)) {
+      if (words[STATE.runnerCount]! > 1 && this.#server.isSlow(channel) && this.#state.hasWork()) this.#state.wake();
+      this.#server.serve(channel, request, tag);
+    } else {
+      setError(mailbox, channel, new SyclfsError('ERR_INVALID_ARGUMENT', 'the request names no running launch'));
+      mailbox.answer(channel, request);
+    }
+    Atomics.store(words, serving + SERVING.channel, 0);
+  }
+
+  #hasMessage(): boolean {
+    return Atomics.load(this.#words, STATE.epoch) !== this.#epoch;
+  }
+
+  /** Returns a channel with a request, or -1 for a message or when it is time to sleep until woken. */
+  #scan(): number {
+    let idleSinceMs = 0;
+    for (let scans = 1; ; scans++) {
+      if (this.#periodMs > 0 && this.#words[STATE.cursor] === 0 && !this.#awaitNextScan()) return -1;
+      const channel = this.#state.next();
+      if (channel >= 0) return channel;
+      if (this.#hasMessage()) return -1;
+      if (this.#periodMs === 0 && scans < SCANS_PER_CLOCK_READING) continue;
+      const nowMs = performance.now();
+      idleSinceMs ||= nowMs;
+      const idleMs = nowMs - idleSinceMs;
+      if (idleMs < SPIN_MS) {
+        scans = 0;
+      } else if (this.#isPolled) {
+        // A nap in proportion to the silence adds little to the latency of the call that ends it.
+        const napMs = Math.min(Math.max(idleMs / 8, SHORTEST_NAP_MS), LONGEST_NAP_MS);
+        Atomics.wait(this.#words, STATE.epoch, this.#epoch, napMs);
+      } else {
+        return -1;
+      }
+    }
+  }
+
+  /** Keeps to `frequency`. Returns false if a message came first. */
+  #awaitNextScan(): boolean {
+    for (;;) {
+      const nowMs = clockOriginMs + performance.now();
+      const leftMs = this.#nextScanMs[0]! - nowMs;
+      if (leftMs <= 0 || this.#words[STATE.hurry]! > 0) {
+        this.#nextScanMs[0] = nowMs + this.#periodMs;
+        return true;
+      }
+      if (this.#hasMessage()) return false;
+      if (leftMs > SHORTEST_PACED_SLEEP_MS) Atomics.wait(this.#words, STATE.epoch, this.#epoch, leftMs);
+    }
+  }
+
+  /** Another runner has the scan. Where no caller can ask for a takeover, this one looks in from time to time. */
+  #standBy(): void {
+    if (!this.#isPolled) return this.#sleep();
+    const words = this.#words;
+    const alarm = Atomics.load(words, STATE.alarm);
+    while (!this.#hasMessage()) {
+      const claims = words[STATE.claims];
+      const checkMs = STANDBY_CHECK_MS * Math.max(1, words[STATE.runnerCount]! - 1);
+      if (Atomics.wait(words, STATE.alarm, alarm, checkMs) !== 'timed-out') return;
+      if (Atomics.load(words, STATE.scanner) === 0 && words[STATE.claims] === claims) return;
+    }
+  }
+
+  #sleep(): void {
+    const words = this.#words;
+    const alarm = Atomics.load(words, STATE.alarm);
+    Atomics.and(words, STATE.awake, ~(1 << this.#index));
+    // A caller that still saw this runner awake woke nobody, so look once more.
+    const isNeeded = Atomics.load(words, STATE.scanner) === 0 && this.#state.hasWork();
+    if (!isNeeded && !this.#hasMessage()) Atomics.wait(words, STATE.alarm, alarm);
+    Atomics.or(words, STATE.awake, 1 << this.#index);
+  }
+}
