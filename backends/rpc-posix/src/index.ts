@@ -1,1 +1,1 @@
-export {};
+export { rpcPosix, type RpcPosixOptions } from './rpc-posix.js';

@@ -1,6 +1,7 @@
 import type { ElementArray } from '@syclfs/core';
 import {
   bytesOf,
+  copyBytes,
   errnoError,
   type FileCalls,
   type FileMode,
@@ -11,10 +12,10 @@ import {
 } from '@syclfs/core/backend';
 import { Caller, type CallerSetup } from '../mailbox/caller.js';
 import { CHANNEL, FLAG, LIMITS, MODES, OP, WHENCES } from '../mailbox/layout.js';
-import type { Mailbox } from '../mailbox/mailbox.js';
-import { copyBytes } from './copy-bytes.js';
+import { highWordOf, type Mailbox } from '../mailbox/mailbox.js';
 import { SLOW_TRANSFER_BYTES, tooLarge } from './file-server.js';
 
+const LOOP_LIMIT_BYTES = 96;
 const DIRECT = FLAG.direct | FLAG.relative;
 const BEGIN = WHENCES.indexOf('begin');
 const CURRENT = WHENCES.indexOf('current');
@@ -107,7 +108,7 @@ class MailboxFileCalls implements FileCalls {
         const entries = Math.min(offsets.length - done, LIMITS.gatherEntries);
         for (let i = 0; i < entries; i++) {
           note.writeInt32LE(offsets[done + i]! | 0, 8 * i);
-          note.writeInt32LE(Math.floor(offsets[done + i]! / 2 ** 32), 8 * i + 4);
+          note.writeInt32LE(highWordOf(offsets[done + i]!), 8 * i + 4);
         }
         mailbox.setLong(at + CHANNEL.count, entries);
         mailbox.setLong(at + CHANNEL.skip, done * countEach * this.#elementBytes);
@@ -277,13 +278,19 @@ class MailboxFileCalls implements FileCalls {
 
   #copyIn(channel: number, { array, bytes }: Placement, byteOffset: number, byteLength: number): void {
     const source = bytes ?? bytesOf(array, byteOffset, byteLength);
-    copyBytes(this.#mailbox.bytes, this.#mailbox.bufferAt(channel), source, bytes ? byteOffset : 0, byteLength);
+    copyRange(this.#mailbox.bytes, this.#mailbox.bufferAt(channel), source, bytes ? byteOffset : 0, byteLength);
   }
 
   #copyOut(channel: number, { array, bytes }: Placement, byteOffset: number, byteLength: number): void {
     const target = bytes ?? bytesOf(array, byteOffset, byteLength);
-    copyBytes(target, bytes ? byteOffset : 0, this.#mailbox.bytes, this.#mailbox.bufferAt(channel), byteLength);
+    copyRange(target, bytes ? byteOffset : 0, this.#mailbox.bytes, this.#mailbox.bufferAt(channel), byteLength);
   }
+}
+
+/** A few bytes are copied sooner than views of them are made. */
+function copyRange(target: Uint8Array, targetAt: number, source: Uint8Array, sourceAt: number, length: number): void {
+  if (length > LOOP_LIMIT_BYTES) return copyBytes(bytesOf(target, targetAt, length), bytesOf(source, sourceAt, length));
+  for (let i = 0; i < length; i++) target[targetAt + i] = source[sourceAt + i]!;
 }
 
 /** Runs an action once, and returns a function that repeats its result or its error. */

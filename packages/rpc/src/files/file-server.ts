@@ -247,6 +247,7 @@ export function tooLarge(bufferLength: number, operation?: string): SyclfsError 
 }
 
 function outsideRegions(): SyclfsError {
-  const reason = "the memory is not within one of the launch's arrays. Check the pointer and the count, and pass the array in args";
+  const reason =
+    "the memory is not within one of the launch's arrays. Check the pointer and the count, and pass the array in args";
   return new SyclfsError('EFAULT', reason);
 }

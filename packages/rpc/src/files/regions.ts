@@ -29,7 +29,8 @@ export class KnownRegion {
   readonly view: Uint8Array | undefined;
 
   static async create(info: RegionInfo): Promise<KnownRegion> {
-    return new KnownRegion(info.block, info.host ?? (info.mapped && (await instantiate(info.mapped, undefined))));
+    // Where there are both, `host` is only a copy while a kernel runs.
+    return new KnownRegion(info.block, info.mapped ? await instantiate(info.mapped, undefined) : info.host);
   }
 
   private constructor(

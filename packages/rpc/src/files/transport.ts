@@ -75,7 +75,10 @@ async function connect(context: TransportContext): Promise<Connection> {
         const bytes = dma ? launch.regions[index]!.host : undefined;
         return bytes && { buffer: bytes.buffer, byteOffset: bytes.byteOffset, byteLength: block.byteLength };
       });
-      return { calls: portable(portables, 'createFileCalls', { caller, regions } satisfies FileCallsOptions), detach: end };
+      return {
+        calls: portable(portables, 'createFileCalls', { caller, regions } satisfies FileCallsOptions),
+        detach: end,
+      };
     },
     close: () => host.close(),
   };

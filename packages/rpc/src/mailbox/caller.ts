@@ -101,7 +101,7 @@ export class Caller {
   #spinUntil(at: number, value: number): boolean {
     if (SPIN_MS === 0) return false;
     const words = this.#words;
-    for (let untilMs = 0; ; ) {
+    for (let untilMs = 0; ;) {
       for (let spin = 0; spin < SPINS_PER_CLOCK_READING; spin++) if (Atomics.load(words, at) === value) return true;
       const nowMs = performance.now();
       untilMs ||= nowMs + SPIN_MS;

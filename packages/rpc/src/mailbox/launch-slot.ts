@@ -42,13 +42,15 @@ export function reportedFailure(mailbox: Mailbox, tag: number, range: readonly n
   if (mailbox.words[at + LAUNCH.hasFailed] === 0) return undefined;
   const code = mailbox.getLong(at + LAUNCH.failureCode);
   // Device code lists the fastest dimension first.
-  const id = range.map((_size, dimension) => mailbox.getLong(at + LAUNCH.failureId + 2 * (range.length - 1 - dimension)));
+  const id = range.map((_size, dimension) =>
+    mailbox.getLong(at + LAUNCH.failureId + 2 * (range.length - 1 - dimension)),
+  );
   const linearId = id.reduce((sum, index, dimension) => sum * range[dimension]! + index, 0);
   const cause =
     lastErrorOf(mailbox, tag, mailbox.words[at + LAUNCH.failureCaller]!, errorOfResult(code)) ??
     Object.assign(new Error(`the kernel gave the code ${code}`), { code });
-  const reason = `item [${id.join(', ')}] failed: ${cause.message}`;
-  return new SyclfsError('ERR_KERNEL', reason, { operation: 'launch', item: { id, linearId }, cause });
+  const reason = `the kernel failed at item [${id.join(', ')}]: ${cause.message}`;
+  return new SyclfsError('ERR_KERNEL', reason, { item: { id, linearId }, cause });
 }
 
 /** The item's own failed call, with its path, if a channel's note still holds it. Otherwise `bare`. */
@@ -57,7 +59,8 @@ function lastErrorOf(mailbox: Mailbox, tag: number, caller: number, bare: Syclfs
     const at = mailbox.channelAt(channel);
     if (mailbox.words[at + CHANNEL.errorTag] !== tag || mailbox.words[at + CHANNEL.errorCaller] !== caller) continue;
     const error = describedError(mailbox, channel)?.error;
-    if (error instanceof Error && (bare.code === 'ERR_KERNEL' || (error as SyclfsError).code === bare.code)) return error;
+    if (error instanceof Error && (bare.code === 'ERR_KERNEL' || (error as SyclfsError).code === bare.code))
+      return error;
   }
   return bare;
 }

@@ -165,7 +165,9 @@ export class MailboxHost {
 
   /** Requests that were posted are served even after a cancellation, since one may be a write. */
   async #drain(tag: number): Promise<void> {
-    for (let turn = 0; this.#waitingChannels(tag).length > 0 && !this.#pool.isEmpty; turn++) await pause(turn);
+    const isBusy = (): boolean => this.#waitingChannels(tag).length > 0 || this.#pool.isServing(tag);
+    for (let turn = 0; isBusy() && !this.#pool.isEmpty; turn++) await pause(turn);
+    // Only a forged request can still name this launch, and a runner may have taken it just now.
     Atomics.store(this.state.words, STATE.liveTags + slotOf(tag), 0);
     for (let turn = 0; this.#pool.isServing(tag); turn++) await pause(turn);
     if (!this.#pool.isEmpty) return;

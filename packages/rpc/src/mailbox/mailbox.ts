@@ -55,7 +55,7 @@ export class Mailbox {
 
   setLong(at: number, value: number): void {
     this.words[at] = value;
-    this.words[at + 1] = (value | 0) === value ? value >> 31 : Math.floor(value / WORD);
+    this.words[at + 1] = highWordOf(value);
   }
 
   setBigLong(at: number, value: bigint): void {
@@ -74,6 +74,12 @@ export class Mailbox {
     Atomics.store(this.words, at, request);
     if (this.isShared) Atomics.notify(this.words, at);
   }
+}
+
+/** A number too large for 64 bits stays too large for any call, and does not wrap round to a valid one. */
+export function highWordOf(value: number): number {
+  if ((value | 0) === value) return value >> 31;
+  return Math.max(-(2 ** 30), Math.min(Math.floor(value / WORD), 2 ** 30));
 }
 
 /** A launch's tag is positive, and names its slot in its low bits. */

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { SyclfsError } from '@syclfs/core';
-import { startWorker, toSyclfsError } from '@syclfs/core/backend';
+import { startFailure, startWorker } from '@syclfs/core/backend';
 import { setError } from '../mailbox/notes.js';
 import { runnerAt, SERVING, STATE, type ScanState } from './scan-state.js';
 import type { ForwardedCall, LaunchMessage, RunnerMessage, RunnerSetup } from './server.js';
@@ -111,9 +111,11 @@ export class RunnerPool {
       });
       worker.on('exit', (status) => {
         const reason = `a runner thread ended with status ${status}. Run the command again`;
-        const error = new SyclfsError('EIO', cause instanceof Error ? `${reason} (${cause.message})` : reason, { cause });
+        const error = new SyclfsError('EIO', cause instanceof Error ? `${reason} (${cause.message})` : reason, {
+          cause,
+        });
         this.#bury(index, error);
-        if (!isReady) reject(cause ? toSyclfsError(cause, { operation: 'start a runner' }) : error);
+        if (!isReady) reject(startFailure(cause ?? error));
         if (!this.#isClosed && (isReady || this.isEmpty)) this.events.onDeath(error);
       });
       worker.ref();

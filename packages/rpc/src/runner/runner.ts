@@ -69,7 +69,7 @@ export class Runner {
     words[serving + SERVING.channel] = channel + 1;
     words[serving + SERVING.tag] = tag;
     words[STATE.claims]!++;
-    taken[channel] = request;
+    Atomics.store(taken, channel, request);
     // This store also orders `SERVING.tag` before `isLive`, as a detaching launch orders the two the other way round.
     Atomics.store(words, STATE.scanner, 0);
     if (this.#state.isLive(tag)) {
