@@ -1,0 +1,29 @@
+import type { Case } from '../case.js';
+import { CAPABILITY_CASES } from './capabilities.js';
+import { ENDING_CASES } from './endings.js';
+import { FILE_FEATURE_CASES } from './file-features.js';
+import { FILE_RULE_CASES } from './file-rules.js';
+import { HOST_IO_CASES } from './host-io.js';
+import { IMAGE_CASES } from './images.js';
+import { LAUNCH_CASES } from './launches.js';
+import { MEMORY_CASES } from './memory.js';
+import { ORDER_CASES } from './ordering.js';
+import { REAL_FILE_CASES } from './real-files.js';
+import { ROOTS_CASES } from './roots.js';
+import { TYPESCRIPT_CASES } from './typescript-kernels.js';
+
+/** What later cases rest on comes first, so the first failure is the nearest to its cause. */
+export const CASES: readonly Case[] = [
+  ...MEMORY_CASES,
+  ...LAUNCH_CASES,
+  ...ORDER_CASES,
+  ...HOST_IO_CASES,
+  ...FILE_RULE_CASES,
+  ...FILE_FEATURE_CASES,
+  ...ROOTS_CASES,
+  ...IMAGE_CASES,
+  ...REAL_FILE_CASES,
+  ...TYPESCRIPT_CASES,
+  ...CAPABILITY_CASES,
+  ...ENDING_CASES,
+];

@@ -1,0 +1,47 @@
+import { checkCount, checkOptions, invalidArgument } from '@syclfs/core/backend';
+import type { Case } from './case.js';
+import { CASES } from './cases/index.js';
+
+export interface ConformanceOptions {
+  /** Runs only the cases whose name holds this text, or matches this pattern. */
+  readonly filter?: string | RegExp;
+  /** Where the scratch folder goes, and so the filesystem under test. The system's temporary folder by default. */
+  readonly folder?: string;
+  /** Picks the random call sequences. 1 by default. */
+  readonly seed?: number;
+  /** For each case. 30,000 by default. */
+  readonly timeoutMs?: number;
+}
+
+export interface Plan {
+  readonly cases: readonly Case[];
+  readonly folder: string | undefined;
+  readonly seed: number;
+  readonly timeoutMs: number;
+}
+
+/** Node runs a longer timer at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+export function planOf(options: ConformanceOptions, otherNames: readonly string[] = []): Plan {
+  const details = { operation: 'conformance' };
+  checkOptions(options, ['filter', 'folder', 'seed', 'timeoutMs', ...otherNames], details.operation);
+  const { filter = '', folder, seed = 1, timeoutMs = 30_000 } = options;
+  if (typeof filter !== 'string' && !(filter instanceof RegExp)) {
+    throw invalidArgument('filter', 'a string or a RegExp', filter, details);
+  }
+  if (folder !== undefined && typeof folder !== 'string') throw invalidArgument('folder', 'a path', folder, details);
+  const cases = CASES.filter(({ name }) =>
+    typeof filter === 'string' ? name.includes(filter) : name.search(filter) >= 0,
+  );
+  if (cases.length === 0) {
+    const topics = new Set(CASES.map(({ name }) => name.split(':')[0]));
+    throw invalidArgument('filter', `part of a case's name, such as ${[...topics].join(', ')}`, filter, details);
+  }
+  return {
+    cases,
+    folder,
+    seed: checkCount(seed, 'seed', details),
+    timeoutMs: Math.min(checkCount(timeoutMs, 'timeoutMs', details, 1), MAX_TIMER_MS),
+  };
+}

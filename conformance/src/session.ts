@@ -1,0 +1,118 @@
+import { mkdir, mkdtemp, realpath, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { toSyclfsError, type Backend, type Capabilities } from '@syclfs/core/backend';
+import { Skip, unmet, type Case } from './case.js';
+import { Fixture } from './fixture.js';
+import type { Plan } from './options.js';
+import { describeError, type CaseResult } from './report.js';
+import { Rig } from './rig.js';
+
+const CLOSE_TIMEOUT_MS = 5000;
+
+/** Runs cases one at a time. They share queues until one fails, which may have left its queue in any state. */
+export class Session {
+  readonly #rigs = new Map<string, Rig>();
+  #caseCount = 0;
+
+  private constructor(
+    private readonly backend: Backend,
+    private readonly plan: Plan,
+    private readonly capabilities: Capabilities,
+    private readonly folder: string,
+  ) {}
+
+  static async open(backend: Backend, plan: Plan): Promise<Session> {
+    const rig = await limited(Rig.open(backend, true), plan.timeoutMs, 'createQueue');
+    const parent = plan.folder ?? tmpdir();
+    try {
+      const folder = await realpath(await mkdtemp(join(parent, 'syclfs-conformance-')));
+      const session = new Session(backend, plan, rig.queue.capabilities, folder);
+      session.#rigs.set('in-order', rig);
+      return session;
+    } catch (error) {
+      await abandon(rig);
+      throw toSyclfsError(error, { operation: 'make a scratch folder in', path: parent });
+    }
+  }
+
+  async run(each: Case, signal?: AbortSignal): Promise<CaseResult> {
+    const startMs = performance.now();
+    const result = (status: CaseResult['status'], reason?: string): CaseResult => {
+      const durationMs = Math.round(performance.now() - startMs);
+      return { name: each.name, status, durationMs, ...(reason === undefined ? {} : { reason }) };
+    };
+    const lack = each.needs?.map((need) => unmet(need, this.capabilities)).find(Boolean);
+    if (lack) return result('skipped', lack);
+
+    // A backend on the calling thread may never let the event loop turn, and signals need it to.
+    await setImmediate();
+    const kind = each.queue ?? 'in-order';
+    const folder = join(this.folder, String(++this.#caseCount));
+    let fixture: Fixture | undefined;
+    const play = async (): Promise<void> => {
+      if (this.capabilities.realFiles) await mkdir(folder);
+      fixture = new Fixture(await this.#rig(kind), folder, this.plan.seed);
+      await each.run(fixture);
+      await fixture.finish(kind !== 'own');
+    };
+    try {
+      await limited(play(), this.plan.timeoutMs, 'the case', signal);
+      return result('passed');
+    } catch (error) {
+      if (error instanceof Skip) return result('skipped', error.message);
+      const failure = result('failed', describeError(error));
+      await this.#drop(kind);
+      return failure;
+    } finally {
+      if (fixture) await limited(fixture.tidy(), CLOSE_TIMEOUT_MS, 'tidying').catch(() => {});
+      await this.#drop('own');
+      await rm(folder, { recursive: true, force: true, maxRetries: 2 });
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#rigs.keys()].map((kind) => this.#drop(kind)));
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 2 });
+  }
+
+  async #rig(kind: string): Promise<Rig> {
+    const rig = this.#rigs.get(kind) ?? (await Rig.open(this.backend, kind !== 'out-of-order'));
+    this.#rigs.set(kind, rig);
+    return rig;
+  }
+
+  async #drop(kind: string): Promise<void> {
+    const rig = this.#rigs.get(kind);
+    this.#rigs.delete(kind);
+    if (rig) await abandon(rig);
+  }
+}
+
+/** Closing has cases of its own. Here a queue that fails to close must not stop the run. */
+async function abandon(rig: Rig): Promise<void> {
+  await limited(rig.queue.close({ graceMs: 0 }), CLOSE_TIMEOUT_MS, 'close').catch(() => {});
+}
+
+function limited<Result>(
+  work: Promise<Result>,
+  timeoutMs: number,
+  what: string,
+  signal?: AbortSignal,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => stop(new Error(`${what} did not end within ${timeoutMs} ms`)), timeoutMs);
+    const onAbort = (): void => stop(new Error('cancelled'));
+    const release = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', onAbort);
+    };
+    const stop = (error: Error): void => {
+      release();
+      reject(error);
+    };
+    signal?.addEventListener('abort', onAbort);
+    work.finally(release).then(resolve, reject);
+  });
+}
