@@ -1,5 +1,6 @@
 import { createQueue, type Queue } from '@syclfs/core';
 import type { Backend, DeviceProvider } from '@syclfs/core/backend';
+import type { OpenclOptions } from '@syclfs/opencl';
 import { oneOf, UsageError, type Arguments } from './arguments.js';
 
 /** The devices of each backend, its own first. */
@@ -19,7 +20,7 @@ const DEVICE_KINDS = [...new Set(Object.values(DEVICES_BY_BACKEND).flat())];
 export interface Target {
   readonly backend: BackendName;
   readonly device: DeviceKind;
-  /** Which device of its kind: what follows the colon in `opencl:1`. */
+  /** Which device of its kind: what follows the colon in `opencl:gpu` or `opencl:0:1`. */
   readonly selector?: string;
 }
 
@@ -51,8 +52,7 @@ export async function loadBackend(target: Target, { threadCount, paths = [] }: B
   const threads = async (): Promise<DeviceProvider> =>
     (await import('@syclfs/threads')).threads({ count: threadCount });
   const { backend, device, selector } = target;
-  const choice = { device: selector !== undefined && /^\d+$/.test(selector) ? Number(selector) : selector };
-  const opencl = async () => (await import('@syclfs/opencl')).opencl(choice);
+  const opencl = async () => (await import('@syclfs/opencl')).opencl(openclChoice(selector));
   switch (backend) {
     case 'host-cpu':
       return (await import('@syclfs/host-cpu')).hostCpu({ threads: threadCount });
@@ -68,6 +68,11 @@ export async function loadBackend(target: Target, { threadCount, paths = [] }: B
       return mock;
     }
   }
+}
+
+function openclChoice(selector: string | undefined): OpenclOptions {
+  const parts = selector?.split(':', 2).map((part) => (/^\d+$/.test(part) ? Number(part) : part)) ?? [];
+  return { platform: parts.at(-2), device: parts.at(-1) };
 }
 
 export async function withQueue<Result>(backend: Backend, work: (queue: Queue) => Promise<Result>): Promise<Result> {

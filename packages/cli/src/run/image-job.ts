@@ -38,8 +38,10 @@ export function imageJob(maxPixels: number): Job<ImageRow> {
         if (!(outcome instanceof SyclfsError)) return outcome;
         const { path, isNamed } = files[i]!;
         // A folder of pictures often holds notes and labels too.
-        if (outcome.code === 'ERR_FORMAT' && !isNamed && !PICTURE_NAME.test(path)) return undefined;
-        if (outcome.code !== 'ERR_TOO_LARGE') return outcome;
+        const hasTooManyPixels = outcome.code === 'ERR_TOO_LARGE' && outcome.reason.includes('bufferLength');
+        const isForeign = !hasTooManyPixels && ['ERR_FORMAT', 'ERR_TOO_LARGE'].includes(outcome.code);
+        if (isForeign && !isNamed && !PICTURE_NAME.test(path)) return undefined;
+        if (!hasTooManyPixels) return outcome;
         return new SyclfsError(outcome.code, `${outcome.reason.split('. ')[0]}. Raise --max-pixels`, outcome);
       });
     },

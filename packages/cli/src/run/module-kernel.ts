@@ -31,7 +31,9 @@ export default function runOnFile(item: Item, { next, ...args }: ModuleArguments
   const index = item.linearId;
   channel ??= Atomics.add(next, 0, 1);
   try {
-    sendReport({ index, value: { result: kernel(item, { ...args, channel, path: args.paths[index] }) ?? null } });
+    const result = kernel(item, { ...args, channel, path: args.paths[index] }) ?? null;
+    checkPrintable(result, new Set());
+    sendReport({ index, value: { result } });
   } catch (error) {
     sendReport({ index, failure: located(error) });
   }
@@ -44,4 +46,13 @@ function located(error: unknown): Failure {
   const frame = frames.find((line) => line.includes(url) || line.includes(fileURLToPath(url)));
   const position = frame && /:(\d+):\d+\)?$/.exec(frame);
   return { code, reason: position ? `${reason} [${fileURLToPath(url).split('/').at(-1)}:${position[1]}]` : reason };
+}
+
+function checkPrintable(value: unknown, parents: Set<unknown>): void {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
+  if (parents.has(value)) throw new TypeError('the result refers to itself, so it cannot be printed');
+  parents.add(value);
+  for (const part of value instanceof Map || value instanceof Set ? value : Object.values(value))
+    checkPrintable(part, parents);
+  parents.delete(value);
 }

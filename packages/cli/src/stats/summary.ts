@@ -27,7 +27,7 @@ export class Summary {
     this.#tally.nan += record[Field.NAN]!;
     if (record[Field.COUNT] === record[Field.NAN]) return;
     const wide = type === 'u64' ? BigUint64Array : type === 'i64' ? BigInt64Array : undefined;
-    const bounds = wide ? new wide(record.buffer as SharedArrayBuffer, record.byteOffset, Field.LENGTH) : record;
+    const bounds = wide ? new wide(record.buffer as ArrayBuffer, record.byteOffset, Field.LENGTH) : record;
     this.#tally.widen(bounds[Field.MIN]!, bounds[Field.MAX]!);
     const pair = (field: number): bigint => toUnits(record[field]!) + toUnits(record[field + 1]!);
     this.#sum += pair(Field.SUM) + (pair(Field.HUGE) << BigInt(HUGE_EXPONENT));

@@ -1,0 +1,98 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hasCommand, needs } from '@syclfs/testing';
+import { expect, test } from 'vitest';
+import { folderWith, shell, syclfs } from './command.js';
+
+const listed = async (folder, ...operands) =>
+  (await syclfs(folder, 'run', 'stats', '--json', '--', ...operands)).json.files.map(({ path }) => path);
+
+test('a path that exists wins over a pattern, in any script', async () => {
+  const names = ['a[1].bin', 'two words', '{a,b}', 'данные/文件.bin', '-dash', 'bell\x07\x9b'];
+  const folder = folderWith(Object.fromEntries([...names, 'a1.bin', 'a', 'b'].map((name) => [name, 'x'])));
+  expect(await listed(folder, ...names)).toEqual(names);
+  expect((await syclfs(folder, 'run', 'stats', '.')).stdout).toContain('bell\\x07\\x9b');
+});
+
+test('patterns match in order, each file once, below folders of any name', async () => {
+  const folder = folderWith({ 'x [1]/p-10.bin': '', 'x [1]/p-09.bin': '', 'x [1]/deep/q.bin': '', 'x [1]/r.txt': '' });
+  const [nine, ten] = ['x [1]/p-09.bin', 'x [1]/p-10.bin'];
+  expect(await listed(folder, 'x [1]/p-{09..10}.bin', ten)).toEqual([nine, ten]);
+  expect(await listed(folder, '**/*.bin')).toEqual(['x [1]/deep/q.bin', nine, ten]);
+  expect(await listed(folder, `${folder}/x [1]/*.txt`)).toEqual([`${folder}/x [1]/r.txt`]);
+});
+
+test('a walk follows links once, and passes over loops and pipes', async () => {
+  const folder = folderWith({ 'data/b/1': 'x', 'data/a': 'x', 'data/.hidden': 'x', 'outside/2': 'x' });
+  symlinkSync('..', join(folder, 'data/b/up'));
+  symlinkSync('self', join(folder, 'data/self'));
+  symlinkSync('../outside', join(folder, 'data/link'));
+  execFileSync('mkfifo', [join(folder, 'data/pipe')]);
+  const { json, status, stderr } = await syclfs(folder, 'run', 'stats', 'data', '--json');
+  expect(json.files.map(({ path }) => path)).toEqual(['data/.hidden', 'data/a', 'data/b/1', 'data/link/2']);
+  expect(status).toBe(0);
+  expect(stderr).toContain('"data/pipe" and 1 more');
+});
+
+test('each bad input is reported, and the others keep their results', async () => {
+  const folder = folderWith({ good: Int32Array.of(5), odd: 'abcde', 'latin/ok': '' });
+  execFileSync('mkfifo', [join(folder, 'pipe')]);
+  writeFileSync(Buffer.from(`${folder}/latin/\xe9`, 'latin1'), '');
+  const codes = {
+    missing: 'ENOENT',
+    '*.none': 'ENOENT',
+    pipe: 'ESPIPE',
+    '-': 'ESPIPE',
+    '/dev/zero': 'ERR_UNSUPPORTED',
+    'good/x': 'ENOTDIR',
+    odd: 'ERR_FORMAT',
+    '/proc/version': 'EIO',
+  };
+  const { json, status, stderr } = await syclfs(
+    folder,
+    'run',
+    'stats',
+    ...Object.keys(codes),
+    'good',
+    'latin',
+    '--type',
+    'i32',
+    '--json',
+  );
+  execFileSync('rm', ['-r', join(folder, 'latin')]);
+  expect(status).toBe(1);
+  expect(json.files).toMatchObject([{ path: 'good', mean: 5 }, { path: 'latin/ok' }]);
+  expect(Object.fromEntries(json.errors.map(({ path, code }) => [path, code]))).toEqual({
+    ...codes,
+    'latin/\ufffd': 'EILSEQ',
+  });
+  for (const path of Object.keys(codes)) expect(stderr).toContain(`"${path}"`);
+});
+
+test('a file that holds less than its size is an error, not a short result', async () => {
+  const { json, status } = await syclfs('/', 'run', 'stats', '/sys/devices/system/cpu/online', '--json');
+  expect(status).toBe(1);
+  expect(json).toMatchObject({ files: [], errors: [{ code: 'EIO', message: expect.stringContaining('shrank') }] });
+});
+
+test('a file with no permission', async (context) => {
+  const isRoot = process.getuid() === 0;
+  needs(context, !isRoot || hasCommand('setpriv'), 'setpriv, to give up the privileges of root');
+  const folder = folderWith({ open: 'x', secret: 'x' });
+  chmodSync(join(folder, 'secret'), 0);
+  const unprivileged = isRoot ? 'setpriv --bounding-set -dac_override,-dac_read_search' : '';
+  const { stdout, status } = await shell(folder, `${unprivileged} "$NODE" "$MAIN" run stats . --json`);
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout)).toMatchObject({
+    files: [{ path: './open' }],
+    errors: [{ path: './secret', code: 'EACCES' }],
+  });
+});
+
+test('an empty folder is an error', async () => {
+  expect(await syclfs(folderWith({}), 'run', 'stats', '.')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('no file in it'),
+  });
+});

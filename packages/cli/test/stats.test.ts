@@ -1,0 +1,131 @@
+import { truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { ARRAY_CLASSES } from '@syclfs/core/backend';
+import { listOpenclDevices } from '@syclfs/opencl';
+import { needs, run, seededBytes } from '@syclfs/testing';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { folderWith, main, syclfs } from './command.js';
+
+const hasOpencl = (await listOpenclDevices().catch(() => [])).some((device) => device.hasMailboxes);
+const INTEGER_TYPES = ['u8', 'i8', 'u16', 'i16', 'u32', 'i32', 'u64', 'i64'];
+
+/** Short cases take the plain loop. Repeated, they take the vector code, with each value in every lane. */
+function floatCases(type) {
+  const [largest, tiniest] = type === 'f32' ? [2 ** 127, 2 ** -149] : [Number.MAX_VALUE, Number.MIN_VALUE];
+  return {
+    nans: [[NaN, 1, -NaN, 4, -2], -2, 4, 1],
+    onlyNans: [[NaN], null, null, null],
+    infinity: [[1, Infinity, NaN], 1, 'Infinity', 'Infinity'],
+    minusInfinity: [[-Infinity, largest, largest], '-Infinity', largest, '-Infinity'],
+    bothInfinities: [[Infinity, 0, -Infinity], '-Infinity', 'Infinity', 'NaN'],
+    zeros: [[0, -0], -0, 0, 0],
+    zerosReversed: [[-0, 0, NaN], -0, 0, 0],
+    minusZero: [[-0, NaN, -0], -0, -0, -0],
+    plusZero: [[0, -NaN, 0], 0, 0, 0],
+    cancelling: [[2 ** 100, 1, -(2 ** 100)], -(2 ** 100), 2 ** 100, 1 / 3],
+    overflowing: [[largest, largest, 0, 0], 0, largest, largest / 2],
+    subnormal: [[tiniest, 3 * tiniest, 2 * tiniest], tiniest, 3 * tiniest, 2 * tiniest],
+  };
+}
+
+describe.each([
+  ['host-cpu', [], INTEGER_TYPES],
+  ['OpenCL', ['--backend', 'rpc-posix', '--device', 'opencl'], ['u8', 'u64', 'i64']],
+])('on %s', (target, flags, integerTypes) => {
+  beforeEach((context) => needs(context, target !== 'OpenCL' || hasOpencl, 'an OpenCL device with fine-grained SVM'));
+
+  test.each(integerTypes)('%s is exact', async (type) => {
+    const arrayOf = (bytes) => new ARRAY_CLASSES[type](new Uint8Array(bytes).buffer);
+    const files = {
+      empty: arrayOf([]),
+      full: arrayOf(Buffer.alloc(300_000, 0xff)),
+      random: arrayOf(seededBytes((2 << 20) + 200_008)),
+      short: arrayOf(seededBytes(72, 2)),
+    };
+    const { json, stdout } = await syclfs(folderWith(files), 'run', 'stats', '.', '--type', type, '--json', ...flags);
+    Object.entries(files).forEach(([name, values], i) => {
+      let [min, max, sum] = [values[0] ?? null, values[0] ?? null, typeof values[0] === 'bigint' ? 0n : 0];
+      for (const value of values) {
+        if (value < min) min = value;
+        if (value > max) max = value;
+        sum += value;
+      }
+      // As text, since JSON.parse would round 64-bit integers.
+      expect(stdout).toContain(`{"path":"./${name}","count":${values.length},"min":${min},"max":${max},"mean":`);
+      const mean = values.length > 0 ? Number((BigInt(sum) << 200n) / BigInt(values.length)) / 2 ** 200 : null;
+      expect(json.files[i]).toMatchObject({ mean, nan: 0 });
+    });
+  });
+
+  test.each(['f32', 'f64'])('%s keeps NaN, infinities, zeros and small terms apart', async (type) => {
+    const cases = Object.entries(floatCases(type)).flatMap(([name, [pattern, min, max, mean]]) =>
+      [1, 50_001].map((times) => {
+        const values = new ARRAY_CLASSES[type](Array(times).fill(pattern).flat());
+        const nan = times * pattern.filter(Number.isNaN).length;
+        return [values, { path: `${name}-${times}`, count: values.length, min, max, mean, nan }];
+      }),
+    );
+    const folder = folderWith(Object.fromEntries(cases.map(([values, { path }]) => [path, values])));
+    const paths = cases.map(([, { path }]) => path);
+    const { json } = await syclfs(folder, 'run', 'stats', ...paths, '--type', type, '--json', ...flags);
+    expect(json.files).toEqual(cases.map(([, row]) => row));
+  });
+});
+
+test('the JSON has a fixed shape, and every backend and thread count gives the same files', async () => {
+  const folder = folderWith({ a: Float32Array.from(seededBytes(3_000_001), (byte) => byte / 7), b: 'four' });
+  const stats = async (...flags) =>
+    (await syclfs(folder, 'run', 'stats', 'a', 'b', '--type=f32', '--json', ...flags)).json;
+  const first = await stats('--threads', '1');
+  expect(Object.keys(first)).toEqual(['backend', 'bytes', 'seconds', 'routes', 'files']);
+  expect(Object.keys(first.files[0])).toEqual(['path', 'count', 'min', 'max', 'mean', 'nan']);
+  expect(first).toMatchObject({ backend: 'host-cpu', bytes: 12_000_008 });
+  expect(Object.values(first.routes).reduce((a, b) => a + b)).toBe(first.bytes);
+  for (const backend of ['host-cpu', 'rpc-posix', 'mock']) {
+    expect(await stats('--backend', backend, '--threads', '3')).toMatchObject({ backend, files: first.files });
+  }
+  const noWasm = await run(
+    process.execPath,
+    ['--no-expose-wasm', main, 'run', 'stats', 'a', 'b', '--type=f32', '--json'],
+    { cwd: folder },
+  );
+  expect(JSON.parse(noWasm.stdout).files).toEqual(first.files);
+});
+
+test('a file past 4 GiB is read to its end in little memory', async () => {
+  const folder = folderWith({
+    'peak.cjs': `process.on('exit', () => console.error(/VmHWM.*/.exec(require('fs').readFileSync('/proc/self/status'))[0]))`,
+    big: '\x07',
+  });
+  const size = 2 ** 32 + 5;
+  truncateSync(join(folder, 'big'), size - 1);
+  await run('sh', ['-c', 'printf A >> big'], { cwd: folder });
+  const { stdout, stderr } = await run(process.execPath, ['-r', './peak.cjs', main, 'run', 'stats', 'big', '--json'], {
+    cwd: folder,
+  });
+  expect(JSON.parse(stdout).files).toEqual([{ path: 'big', count: size, min: 0, max: 65, mean: 72 / size, nan: 0 }]);
+  expect(1024 * Number(/VmHWM:\s*(\d+)/.exec(stderr)[1])).toBeLessThan(256 << 20);
+});
+
+test('more files than one launch takes, or than may be open at once', async () => {
+  const count = 17_000;
+  const folder = folderWith(Object.fromEntries(Array.from({ length: count }, (_, i) => [`${i}`, Uint16Array.of(i)])));
+  const script = 'ulimit -n 128; exec "$0" "$@" --type u16 --json --threads 2';
+  const { stdout } = await run('bash', ['-c', script, process.execPath, main, 'run', 'stats', '.'], { cwd: folder });
+  expect(JSON.parse(stdout).files.filter(({ path, mean }) => path === `./${mean}`)).toHaveLength(count);
+});
+
+test('the table shows each file', async () => {
+  const { stdout } = await syclfs(
+    folderWith({ 数据: Uint8Array.of(1, 2, 4), empty: '' }),
+    'run',
+    'stats',
+    '数据',
+    'empty',
+  );
+  expect(stdout.split('\n').slice(0, 3)).toEqual([
+    'path   count  min  max      mean  nan',
+    '数据       3    1    4  2.333333    0',
+    'empty      0    -    -         -    0',
+  ]);
+});
