@@ -1,20 +1,19 @@
-import { createRequire } from 'node:module';
+type Module = Record<string, unknown>;
 
 /** Imports the user's JavaScript or TypeScript, on any thread. */
-export async function importUserModule(url: string): Promise<Record<string, unknown>> {
-  const load = () => import(url) as Promise<Record<string, unknown>>;
-  if (!/\.[cm]?tsx?$/.test(url)) {
+export async function importUserModule(url: string): Promise<Module> {
+  if (!/\.[cm]?ts$/.test(url)) {
     try {
-      return await load();
+      return (await import(url)) as Module;
     } catch (error) {
-      // Node 20 takes a .js file with no package.json for CommonJS. tsx does not mind.
+      // Node takes a .js file for CommonJS where its package.json does not say otherwise. tsx does not mind.
       if (!(error instanceof SyntaxError && /import statement|token 'export'/.test(error.message))) throw error;
     }
   }
-  const require = createRequire(import.meta.url);
-  (require('tsx/esm/api') as { register(): void }).register();
-  (require('tsx/cjs/api') as { register(): void }).register();
-  const module = (await import(`${url}?tsx`)) as Record<string, unknown>;
-  const inner = module.default as { __esModule?: boolean } | undefined;
-  return inner?.__esModule ? inner : module;
+  (await import('tsx/esm/api')).register();
+  (await import('tsx/cjs/api')).register();
+  // The query gets past the cache, which remembers a failure.
+  const module = (await import(`${url}?tsx`)) as Module;
+  const transpiled = module.default as Module | undefined;
+  return transpiled?.__esModule ? transpiled : module;
 }

@@ -1,0 +1,17 @@
+import type { Suite } from '../harness/index.js';
+import { computeBound, elementwiseAdd, emptyCommands } from './commands/kernels.js';
+import { imageStats } from './commands/pictures.js';
+import { groupRewrite } from './commands/rewrite.js';
+
+export default {
+  title: 'Commands, work-groups and pictures',
+  async run(bench) {
+    await bench.compare('c[k] = a[k] + b[k] over six million items', () => elementwiseAdd(bench, 0));
+    await bench.compare('The same add, after twenty other kernels', () => elementwiseAdd(bench, 20));
+    await bench.compare('A compute-bound kernel on two cores', () => computeBound(bench));
+    await bench.compare('100,000 empty commands', () => emptyCommands(bench));
+    await bench.compare('image-stats on 500 JPEGs of 2048 × 1536', () => imageStats(bench));
+    await bench.compare('24 groups of 64 rewrite 120 files, host-cpu', () => groupRewrite(bench, 'host-cpu', 1.2));
+    await bench.compare('24 groups of 64 rewrite 120 files, rpc-posix', () => groupRewrite(bench, 'rpc-posix', 0.8));
+  },
+} satisfies Suite;
