@@ -11,7 +11,7 @@ test('every picture of the corpus gives what is expected, from inside a kernel',
   const { files } = JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
   // The reference cannot read this file's colour masks. It holds the same picture as its neighbour.
   files['bmp/rgb32bf.bmp'] = files['bmp/rgb32.bmp'];
-  // The reference drops the last pixel of each odd RLE4 literal, which garbles the picture. This is ImageMagick's result.
+  // The reference drops the last pixel of each odd RLE4 literal, which garbles the picture. This is gdk-pixbuf's result.
   files['bmp/pal4rle.bmp'].sha256 = '2b322fe79adba0175a70554025496bcb2140a63a08121e977c6027a1ef2161d6';
   const names = Object.keys(files).filter((name) => /^(png|jpeg|bmp|gif|webp)\//.test(name));
   const starts = [0];
