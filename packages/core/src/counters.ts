@@ -1,9 +1,12 @@
 import { SyclfsError } from './errors.js';
 
-const [READ, WRITTEN, STAGED, FIRST_ROUTE] = [0, 1, 2, 3];
-const MAX_ROUTES = 128;
+const [READ, WRITTEN, STAGED, FIRST_ROUTE, COLUMNS] = [0, 1, 2, 3, 64];
+const MAX_ROUTES = COLUMNS - FIRST_ROUTE;
+const MAX_ROWS = 1024;
 const NAME_BYTES = 64;
-const NAMES_OFFSET = (FIRST_ROUTE + MAX_ROUTES) * 8 + (MAX_ROUTES + 1) * 4;
+const [ROW_COUNT, ROUTE_COUNT, NAME_LENGTHS] = [0, 1, 2];
+const WORDS_OFFSET = (MAX_ROWS + 1) * COLUMNS * 8;
+const NAMES_OFFSET = WORDS_OFFSET + (NAME_LENGTHS + MAX_ROUTES) * 4;
 
 export interface ByteCounts {
   bytesRead: number;
@@ -14,37 +17,48 @@ export interface ByteCounts {
   stagedBytes: number;
 }
 
-/** A queue's byte counts, in memory that all its threads share. */
+/**
+ * A queue's byte counts, in memory that all its threads share. Each thread adds to a row of its own, since atomic adds
+ * would be a tenth of a small read's time. Threads that come after the rows have run out share a last, atomic one.
+ */
 export class Counters {
   readonly buffer: SharedArrayBuffer;
-  readonly #totals: BigInt64Array;
-  /** The length of each route's name, set once the name is whole; then the number of routes. */
-  readonly #nameLengths: Int32Array;
+  readonly #sharedRow: BigInt64Array;
+  readonly #ownRow: Float64Array | undefined;
+  readonly #words: Int32Array;
 
-  constructor(buffer = new SharedArrayBuffer(NAMES_OFFSET + MAX_ROUTES * NAME_BYTES)) {
+  static allocate(): SharedArrayBuffer {
+    return new SharedArrayBuffer(NAMES_OFFSET + MAX_ROUTES * NAME_BYTES);
+  }
+
+  constructor(buffer: SharedArrayBuffer) {
     this.buffer = buffer;
-    this.#totals = new BigInt64Array(buffer, 0, FIRST_ROUTE + MAX_ROUTES);
-    this.#nameLengths = new Int32Array(buffer, this.#totals.byteLength, MAX_ROUTES + 1);
+    this.#words = new Int32Array(buffer, WORDS_OFFSET, NAME_LENGTHS + MAX_ROUTES);
+    this.#sharedRow = new BigInt64Array(buffer, MAX_ROWS * COLUMNS * 8, COLUMNS);
+    const row = Atomics.add(this.#words, ROW_COUNT, 1);
+    this.#ownRow = row < MAX_ROWS ? new Float64Array(buffer, row * COLUMNS * 8, COLUMNS) : undefined;
   }
 
   addMoved(isWrite: boolean, byteLength: number): void {
-    Atomics.add(this.#totals, isWrite ? WRITTEN : READ, BigInt(byteLength));
+    this.#add(isWrite ? WRITTEN : READ, byteLength);
   }
 
   addStaged(byteLength: number): void {
-    Atomics.add(this.#totals, STAGED, BigInt(byteLength));
+    this.#add(STAGED, byteLength);
   }
 
   route(name: string): (byteLength: number) => void {
-    const totals = this.#totals;
-    let index: number | undefined;
-    return (byteLength) => {
-      Atomics.add(totals, (index ??= FIRST_ROUTE + this.#indexOf(name)), BigInt(byteLength));
-    };
+    let column: number | undefined;
+    return (byteLength) => this.#add((column ??= FIRST_ROUTE + this.#indexOf(name)), byteLength);
   }
 
   snapshot(): ByteCounts {
-    const total = (index: number): number => Number(Atomics.load(this.#totals, index));
+    const rows = new Float64Array(this.buffer, 0, Math.min(Atomics.load(this.#words, ROW_COUNT), MAX_ROWS) * COLUMNS);
+    const total = (column: number): number => {
+      let sum = Number(Atomics.load(this.#sharedRow, column));
+      for (let at = column; at < rows.length; at += COLUMNS) sum += rows[at]!;
+      return sum;
+    };
     const routes: Record<string, number> = {};
     this.#names().forEach((name, index) => {
       const byteLength = total(FIRST_ROUTE + index);
@@ -53,10 +67,15 @@ export class Counters {
     return { bytesRead: total(READ), bytesWritten: total(WRITTEN), routes, stagedBytes: total(STAGED) };
   }
 
+  #add(column: number, byteLength: number): void {
+    if (this.#ownRow) this.#ownRow[column]! += byteLength;
+    else Atomics.add(this.#sharedRow, column, BigInt(byteLength));
+  }
+
   #names(): string[] {
-    const length = Math.min(Atomics.load(this.#nameLengths, MAX_ROUTES), MAX_ROUTES);
+    const length = Math.min(Atomics.load(this.#words, ROUTE_COUNT), MAX_ROUTES);
     return Array.from({ length }, (_, index) =>
-      this.#nameBytes(index).toString('utf8', 0, Atomics.load(this.#nameLengths, index)),
+      this.#nameBytes(index).toString('utf8', 0, Atomics.load(this.#words, NAME_LENGTHS + index)),
     );
   }
 
@@ -64,13 +83,16 @@ export class Counters {
     return Buffer.from(this.buffer, NAMES_OFFSET + index * NAME_BYTES, NAME_BYTES);
   }
 
-  /** Two threads may enter one name twice; the snapshot adds them up. */
+  /** Two threads may enter one name at the same moment; the snapshot adds them up. */
   #indexOf(name: string): number {
-    const known = this.#names().indexOf(name);
-    if (known >= 0) return known;
-    const index = Atomics.add(this.#nameLengths, MAX_ROUTES, 1);
-    if (index >= MAX_ROUTES) throw new SyclfsError('ERR_TOO_LARGE', `a driver may name ${MAX_ROUTES} routes at most`);
-    Atomics.store(this.#nameLengths, index, this.#nameBytes(index).write(name));
-    return index;
+    const stored = Buffer.from(name).toString('utf8', 0, NAME_BYTES);
+    for (let names = this.#names(); names.length < MAX_ROUTES || names.includes(stored); names = this.#names()) {
+      const index = names.includes(stored) ? names.indexOf(stored) : names.length;
+      if (index < names.length) return index;
+      if (Atomics.compareExchange(this.#words, ROUTE_COUNT, index, index + 1) !== index) continue;
+      Atomics.store(this.#words, NAME_LENGTHS + index, this.#nameBytes(index).write(stored));
+      return index;
+    }
+    throw new SyclfsError('ERR_TOO_LARGE', `a driver may name ${MAX_ROUTES} routes at most`);
   }
 }

@@ -19,10 +19,15 @@ export function chunkCount(launch: TypeScriptLaunch): number {
   return Math.min(unitCount(launch), MAX_CHUNKS);
 }
 
+export interface ThreadLaunch extends TypeScriptLaunch {
+  /** Set on a large launch. Two launches with one key have the same arrays under the same names in `args`. */
+  readonly arraysKey?: string;
+}
+
 /** Launches that run one after another, and the shared words through which threads divide each among them. */
 export class Job {
   constructor(
-    readonly launches: readonly TypeScriptLaunch[],
+    readonly launches: readonly ThreadLaunch[],
     readonly words = new Int32Array(new SharedArrayBuffer((HEADER_WORDS + launches.length * LAUNCH_WORDS) * 4)),
   ) {}
 
@@ -30,8 +35,9 @@ export class Job {
     return Atomics.load(this.words, STATE) !== RUNNING;
   }
 
+  /** A plain load, as every file call asks: the call that follows keeps V8 from hoisting it out of a loop. */
   get isCancelled(): boolean {
-    return Atomics.load(this.words, STATE) === CANCELLED;
+    return this.words[STATE] === CANCELLED;
   }
 
   /** No more items start. Returns true to the first caller, whose error is the cause of any that follow. */

@@ -6,9 +6,9 @@ import {
   takeForgottenGroupCall,
   type Binding,
   type KernelScope,
-  type TypeScriptLaunch,
 } from '@syclfs/core/backend';
-import { chunkCount, unitCount, type Job } from './job.js';
+import { tiedLoop } from './fixed-arguments.js';
+import { chunkCount, unitCount, type Job, type ThreadLaunch } from './job.js';
 import { evaluate, type LoadedKernel } from './kernel-loader.js';
 import { compileLoop, type Geometry, type Position, type UnitLoop } from './unit-loops.js';
 import { checkNoneForgotten, compileGeneratorLoop } from './work-group.js';
@@ -19,13 +19,14 @@ const barrier: Geometry['barrier'] = () => groupCall('barrier');
 export class LaunchRunner implements KernelScope {
   readonly #job: Job;
   readonly #index: number;
-  readonly #launch: TypeScriptLaunch;
+  readonly #launch: ThreadLaunch;
   readonly #geometry: Geometry;
   readonly #units: number;
   readonly #chunks: number;
   readonly #position: Position = { item: 0 };
   readonly #bindings: Binding[] = [];
-  readonly #loop: UnitLoop;
+  readonly #kernel: LoadedKernel;
+  #loop: UnitLoop | undefined;
   #args: unknown;
 
   readonly evaluate = evaluate;
@@ -40,7 +41,7 @@ export class LaunchRunner implements KernelScope {
     this.#units = unitCount(launch);
     this.#chunks = chunkCount(launch);
     this.#args = launch.args;
-    this.#loop = this.#units > 0 ? loopFor(kernel, launch) : () => {};
+    this.#kernel = kernel;
   }
 
   currentItem(): number {
@@ -67,6 +68,7 @@ export class LaunchRunner implements KernelScope {
   runChunk(): boolean {
     const chunk = this.#job.claimChunk(this.#index, this.#chunks);
     if (chunk < 0) return false;
+    this.#loop ??= loopFor(this.#kernel, this.#launch);
     const startOf = (index: number): number => Math.floor(index * (this.#units / this.#chunks));
     const to = chunk === this.#chunks - 1 ? this.#units : startOf(chunk + 1);
     try {
@@ -104,7 +106,7 @@ export class LaunchRunner implements KernelScope {
     for (let unit = from; unit < to; unit += step) {
       if (unit > from && this.#job.isStopped) return false;
       for (const binding of bindings) binding.startUnit?.();
-      this.#loop(this.#geometry, this.#args, unit, unit + step, this.#position);
+      this.#loop!(this.#geometry, this.#args, unit, unit + step, this.#position);
       if (this.#launch.groupSize) checkNoneForgotten();
       for (const binding of bindings) binding.endUnit?.();
     }
@@ -112,7 +114,7 @@ export class LaunchRunner implements KernelScope {
   }
 }
 
-function loopFor({ run, isGenerator, loops }: LoadedKernel, launch: TypeScriptLaunch): UnitLoop {
+function loopFor({ run, isGenerator, loops }: LoadedKernel, launch: ThreadLaunch): UnitLoop {
   const { range, groupSize, bindings, isTask } = launch;
   if (isGenerator && !groupSize) {
     throw new SyclfsError(
@@ -121,11 +123,10 @@ function loopFor({ run, isGenerator, loops }: LoadedKernel, launch: TypeScriptLa
     );
   }
   if (isTask && run.length < 2) return (_geometry, args) => void run(args);
-  const [isGrouped, tracksItem] = [groupSize !== undefined, bindings.length > 0];
-  const shape = range.length * 4 + Number(isGrouped) * 2 + Number(tracksItem);
-  return (loops[shape] ??= isGenerator
-    ? compileGeneratorLoop(run, range.length)
-    : compileLoop(run, range.length, isGrouped, tracksItem));
+  const shape = { dimensions: range.length, isGrouped: groupSize !== undefined, tracksItem: bindings.length > 0 };
+  const index = shape.dimensions * 4 + Number(shape.isGrouped) * 2 + Number(shape.tracksItem);
+  if (isGenerator) return (loops[index] ??= compileGeneratorLoop(run, shape.dimensions));
+  return tiedLoop(launch, (args) => compileLoop(run, shape, args)) ?? (loops[index] ??= compileLoop(run, shape));
 }
 
 function withValueAt(root: unknown, path: readonly (string | number)[], value: unknown): unknown {

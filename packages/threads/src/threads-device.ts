@@ -3,6 +3,7 @@ import {
   checkCount,
   checkOptions,
   plainAllocator,
+  type Allocation,
   type DeviceProvider,
   type HostAllocator,
   type Launch,
@@ -11,6 +12,7 @@ import {
   type SharedBytes,
   type TypeScriptLaunch,
 } from '@syclfs/core/backend';
+import { withArraysKey } from './fixed-arguments.js';
 import { CPU_LIMITS, HostMemoryDevice } from './host-memory-device.js';
 import { WorkerPool } from './worker-pool.js';
 
@@ -23,6 +25,7 @@ export interface ThreadsOptions {
 
 class ThreadsDevice extends HostMemoryDevice {
   readonly #pool: WorkerPool;
+  readonly #blockIds = new WeakMap<object, number>();
 
   constructor(count: number, allocator: HostAllocator) {
     let name: string | undefined;
@@ -40,7 +43,14 @@ class ThreadsDevice extends HostMemoryDevice {
   }
 
   run(launches: readonly Launch[], signal: AbortSignal): Promise<LaunchFailure | undefined> {
-    return this.#pool.run(launches as TypeScriptLaunch[], signal);
+    const keyed = launches.map((launch) => withArraysKey(launch as TypeScriptLaunch, this.#blockIds));
+    return this.#pool.run(keyed, signal);
+  }
+
+  override allocShared(byteLength: number): Allocation & { host: SharedBytes } {
+    const allocation = super.allocShared(byteLength);
+    this.#blockIds.set(allocation.host.buffer, allocation.block.id);
+    return allocation;
   }
 
   override free(block: MemoryBlock, host?: SharedBytes): void {

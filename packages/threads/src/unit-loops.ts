@@ -20,21 +20,25 @@ export type UnitLoop = (geometry: Geometry, args: unknown, from: number, to: num
 
 let loopCount = 0;
 
-export function compileLoop(
-  kernel: KernelFunction,
-  dimensions: number,
-  isGrouped: boolean,
-  tracksItem: boolean,
-): UnitLoop {
-  const axes = Array.from({ length: dimensions }, (_, axis) => axis);
-  const body = (isGrouped ? groupLoop : itemLoop)(axes, tracksItem ? 'position.item = linearId;' : '');
+export interface LoopShape {
+  readonly dimensions: number;
+  readonly isGrouped: boolean;
+  readonly tracksItem: boolean;
+}
+
+/** With `fixedArgs`, the loop ignores the arguments that it is called with. */
+export function compileLoop(kernel: KernelFunction, shape: LoopShape, fixedArgs?: object): UnitLoop {
+  const axes = Array.from({ length: shape.dimensions }, (_, axis) => axis);
+  const body = (shape.isGrouped ? groupLoop : itemLoop)(axes, shape.tracksItem ? 'position.item = linearId;' : '');
   // The number keeps V8 from sharing what it has learnt between loops with the same text.
-  const source = `return function loop${++loopCount}({ range, groupSize, groupCount, barrier }, args, from, to, position) {
+  const source = `const kernel = givenKernel, args = fixedArgs;
+  return function loop${++loopCount}(geometry, ${fixedArgs ? '_' : 'args'}, from, to, position) {
+    const { range, groupSize, groupCount, barrier } = geometry;
     const ${axes.map((a) => `range${a} = range[${a}]`)};
     let linearId = from;
     try { ${body} } catch (error) { position.item = linearId; throw error; }
   }`;
-  return (new Function('kernel', source) as (kernel: KernelFunction) => UnitLoop)(kernel);
+  return (new Function('givenKernel', 'fixedArgs', source) as (...args: unknown[]) => UnitLoop)(kernel, fixedArgs);
 }
 
 /** Declares `name0…` as the coordinates of `from` in a grid of `size0…`, and gives the code that steps them. */

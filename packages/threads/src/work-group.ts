@@ -13,7 +13,7 @@ export function compileGeneratorLoop(kernel: KernelFunction, dimensions: number)
   let members: Member[] = [];
   const enlist = (item: unknown, args: unknown): number =>
     members.push({ linearId: (item as GroupItem).linearId, steps: kernel(item, args) as GroupCall });
-  const enlistGroup = compileLoop(enlist, dimensions, true, false);
+  const enlistGroup = compileLoop(enlist, { dimensions, isGrouped: true, tracksItem: false });
   return (geometry, args, from, to, position) => {
     for (let group = from; group < to; group++) {
       try {

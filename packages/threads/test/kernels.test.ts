@@ -50,6 +50,19 @@ test('every item of any range and grouping runs once, with ids that agree', asyn
   await fc.assert(property, { seed: 11, numRuns: 40 });
 });
 
+test('large launches on changing arrays and scalars each use their own', async () => {
+  const length = 1 << 18;
+  const arrays = [0, 1].map(() => queue.allocShared('i32', 2 * length));
+  const views = [...arrays.map((array) => array.subarray(0, length)), arrays[0].subarray(length)];
+  const expected = [0, 0, 0];
+  for (let step = 1; step <= 12; step++) {
+    launch(queue, length, ({ linearId }, { out, step }) => void (out[linearId] += step), { args: { out: views[step % 3], step } });
+    expected[step % 3] += step;
+  }
+  await queue.wait();
+  expect(views.map((view) => [...new Set(view)])).toEqual(expected.map((sum) => [sum]));
+});
+
 test('an error carries its item, its fields and a stack that points into the kernel', async () => {
   launch(queue, [40, 50], function searching({ linearId }) {
     if (linearId === 1234) throw Object.assign(new TypeError('lost', { cause: 'why' }), { code: 'E_LOST' });

@@ -107,7 +107,7 @@ export async function createQueue(backend: Backend, options: QueueOptions = {}):
   let device: Device | undefined;
   try {
     device = await backend.device.open();
-    const recipe = { id: nextBlockId(), driver: await backend.driver(device), counters: new Counters().buffer };
+    const recipe = { id: nextBlockId(), driver: await backend.driver(device), counters: Counters.allocate() };
     const storage = await openStorage(recipe);
     return new Queue(
       new QueueState(backend, capabilitiesOf(backend, device), device, recipe, storage, inOrder),
