@@ -1,12 +1,6 @@
 import { inspect } from 'node:util';
 import { SyclfsError } from '@syclfs/core';
-import {
-  groupCall,
-  instantiate,
-  takeForgottenGroupCall,
-  type Binding,
-  type KernelScope,
-} from '@syclfs/core/backend';
+import { groupCall, instantiate, takeForgottenGroupCall, type Binding, type KernelScope } from '@syclfs/core/backend';
 import { tiedLoop } from './fixed-arguments.js';
 import { chunkCount, unitCount, type Job, type ThreadLaunch } from './job.js';
 import { evaluate, type LoadedKernel } from './kernel-loader.js';

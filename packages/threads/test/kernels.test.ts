@@ -56,7 +56,9 @@ test('large launches on changing arrays and scalars each use their own', async (
   const views = [...arrays.map((array) => array.subarray(0, length)), arrays[0].subarray(length)];
   const expected = [0, 0, 0];
   for (let step = 1; step <= 12; step++) {
-    launch(queue, length, ({ linearId }, { out, step }) => void (out[linearId] += step), { args: { out: views[step % 3], step } });
+    launch(queue, length, ({ linearId }, { out, step }) => void (out[linearId] += step), {
+      args: { out: views[step % 3], step },
+    });
     expected[step % 3] += step;
   }
   await queue.wait();

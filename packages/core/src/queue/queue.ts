@@ -138,6 +138,8 @@ export function stateOf(queue: Queue, operation: string, path?: string): QueueSt
 export interface BackendAccess {
   readonly device: Device;
   readonly memory: QueueMemory;
+  /** Resolves when the commands so far have ended, however they ended. */
+  settled(): Promise<void>;
   /** The handler runs when the queue closes, after its launches have ended. Returns a function that removes it. */
   onClose(handler: () => void | Promise<void>): () => void;
 }
@@ -145,5 +147,10 @@ export interface BackendAccess {
 /** What a library needs to add a kind of kernel argument of its own. */
 export function backendAccess(queue: Queue): BackendAccess {
   const state = stateOf(queue, 'backendAccess');
-  return { device: state.device, memory: state.memory.forBackend, onClose: (handler) => state.onClose(handler) };
+  return {
+    device: state.device,
+    memory: state.memory.forBackend,
+    settled: () => state.order.settled(),
+    onClose: (handler) => state.onClose(handler),
+  };
 }
