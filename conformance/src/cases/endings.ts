@@ -128,7 +128,7 @@ const lifetimes: Case[] = [
     queue: 'own',
     async run(fixture) {
       await startPestering(fixture, {});
-      await fails(() => fixture.queue.close({ graceMs: 0 }), 'ECANCELED');
+      await fails(() => fixture.queue.close({ graceMs: 0 }), 'ERR_CLOSED');
       fixture.expectNoOpenFiles();
     },
   },
