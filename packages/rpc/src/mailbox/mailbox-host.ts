@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
-import type { SyclfsError } from '@syclfs/core';
+import { SyclfsError } from '@syclfs/core';
 import {
   cancellation,
   instantiate,
@@ -18,6 +18,8 @@ import { reportedFailure, writeLaunchSlot, type PinnedArrays } from './launch-sl
 import { CHANNEL, LAUNCH, LIMITS, MEETING } from './layout.js';
 import { Mailbox, slotOf } from './mailbox.js';
 
+/** The longest array of bytes in Node 20. */
+const MAX_MAILBOX_BYTES = 2 ** 32;
 const WATCH_INTERVAL_MS = 10;
 const WATCHES_PER_SWEEP = 10;
 const TAG_GENERATIONS = 2 ** 31 / LIMITS.launchSlots - 1;
@@ -70,6 +72,10 @@ export class MailboxHost {
   #watches = 0;
 
   static async open(options: HostOptions): Promise<MailboxHost> {
+    if (options.geometry.byteLength > MAX_MAILBOX_BYTES) {
+      const reason = `the channels would take ${options.geometry.byteLength} bytes, and a mailbox has 4 GiB at most. Ask for fewer, or for smaller buffers`;
+      throw new SyclfsError('ERR_TOO_LARGE', reason);
+    }
     const allocation = options.memory.allocCoherent(options.geometry.byteLength);
     try {
       const mailbox = new Mailbox(await instantiate(allocation.mapped, undefined), options.geometry);
@@ -166,10 +172,10 @@ export class MailboxHost {
   /** Requests that were posted are served even after a cancellation, since one may be a write. */
   async #drain(tag: number): Promise<void> {
     const isBusy = (): boolean => this.#waitingChannels(tag).length > 0 || this.#pool.isServing(tag);
-    for (let turn = 0; isBusy() && !this.#pool.isEmpty; turn++) await pause(turn);
+    await pollWhile(() => isBusy() && !this.#pool.isEmpty);
     // Only a forged request can still name this launch, and a runner may have taken it just now.
     Atomics.store(this.state.words, STATE.liveTags + slotOf(tag), 0);
-    for (let turn = 0; this.#pool.isServing(tag); turn++) await pause(turn);
+    await pollWhile(() => this.#pool.isServing(tag));
     if (!this.#pool.isEmpty) return;
     for (const channel of this.#waitingChannels(tag)) {
       const request = this.mailbox.words[this.mailbox.channelAt(channel) + CHANNEL.request]!;
@@ -250,6 +256,6 @@ export class MailboxHost {
 }
 
 /** A runner that has just answered needs only a moment more. One in a slow call is polled. */
-function pause(turn: number): Promise<unknown> {
-  return turn < 4 ? nextTurn() : delay(Math.min(turn / 8, WATCH_INTERVAL_MS));
+export async function pollWhile(condition: () => boolean): Promise<void> {
+  for (let turn = 0; condition(); turn++) await (turn < 4 ? nextTurn() : delay(Math.min(turn / 8, WATCH_INTERVAL_MS)));
 }
