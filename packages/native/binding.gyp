@@ -21,6 +21,7 @@
         "addon/file_facts.cc",
         "addon/memory_bindings.cc",
         "addon/ring.cc",
+        "addon/small_call_bindings.cc",
         "addon/thread_pool.cc"
       ],
       # Node unloads an addon with the last worker that used it, while the addon's own threads may live on.

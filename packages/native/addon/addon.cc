@@ -4,6 +4,7 @@ namespace {
 
 Napi::Object Initialize(Napi::Env env, Napi::Object exports) {
   syclfs::ExportEngine(env, exports);
+  syclfs::ExportSmallCalls(env, exports);
   syclfs::ExportComputations(env, exports);
   syclfs::ExportMemory(env, exports);
   return exports;

@@ -10,14 +10,17 @@ namespace syclfs {
 
 using Bytes = std::span<uint8_t>;
 
+constexpr char kOutOfRange[] = "an argument of the native engine is out of range";
+
 void ExportEngine(Napi::Env env, Napi::Object exports);
+void ExportSmallCalls(Napi::Env env, Napi::Object exports);
 void ExportComputations(Napi::Env env, Napi::Object exports);
 void ExportMemory(Napi::Env env, Napi::Object exports);
 
 // TypeScript has checked all arguments. They are checked again so that a mistake there cannot corrupt memory.
 inline void Require(Napi::Env env, bool condition) {
   if (!condition) [[unlikely]]
-    throw Napi::RangeError::New(env, "an argument of the native engine is out of range");
+    throw Napi::RangeError::New(env, kOutOfRange);
 }
 
 // The bytes of any typed array or DataView, shared or not.

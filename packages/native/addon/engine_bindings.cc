@@ -34,18 +34,6 @@ double ResultOf(const Extent& extent, int64_t offset, int64_t length) {
   return static_cast<double>(moved < length && extent.error ? -extent.error : moved);
 }
 
-// The lean path: one system call and no allocation.
-template <Direction kDirection>
-Napi::Value TransferSmall(const Napi::CallbackInfo& info) {
-  const int descriptor = DescriptorOf(info);
-  const Extent extent = ExtentOf(info);
-  const int64_t result = Uninterrupted([&] {
-    return kDirection == Direction::kRead ? pread(descriptor, extent.memory, extent.length, extent.position)
-                                          : pwrite(descriptor, extent.memory, extent.length, extent.position);
-  });
-  return Napi::Value::From(info.Env(), static_cast<double>(result));
-}
-
 class Engine : public Napi::ObjectWrap<Engine> {
  public:
   static Napi::Function Define(Napi::Env env) {
@@ -190,8 +178,6 @@ void ExportEngine(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Napi::FunctionReference(Napi::Persistent(BackgroundRead::Define(env))));
   exports["Engine"] = Engine::Define(env);
   exports["smallBytes"] = Napi::Number::New(env, kSmallBytes);
-  exports["pread"] = Napi::Function::New<TransferSmall<Direction::kRead>>(env);
-  exports["pwrite"] = Napi::Function::New<TransferSmall<Direction::kWrite>>(env);
   exports["probeIoUring"] = Napi::Function::New<ProbeIoUring>(env);
   exports["releaseThread"] = Napi::Function::New<ReleaseCallingThread>(env);
 }

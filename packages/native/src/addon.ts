@@ -40,8 +40,10 @@ export interface Addon {
   readonly smallBytes: number;
   readonly pageBytes: number;
   readonly Engine: new (useIoUring: boolean, useDirect: boolean, tally: Float64Array, refusals: Int32Array) => Engine;
-  readonly pread: Engine['read'];
-  readonly pwrite: Engine['write'];
+  /** Their descriptor, byteOffset, byteLength and position, and then their result. */
+  readonly smallCall: Float64Array;
+  readonly pread: (memory: View) => void;
+  readonly pwrite: (memory: View) => void;
   /** 0 if io_uring works here, -1 if the addon was built without it, or else an errno. */
   probeIoUring(): number;
   /** Frees the calling thread's ring and bounce buffer. */

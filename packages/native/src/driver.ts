@@ -3,6 +3,7 @@ import {
   errnoError,
   portable,
   type DriverContext,
+  type Memory,
   type Portable,
   type StorageDriver,
 } from '@syclfs/core/backend';
@@ -41,7 +42,7 @@ export function createNativeDriver({ switches, refusals }: DriverSettings, conte
     return { ...createNodeFsDriver(undefined, context), fallbacks: () => sentencesOf(addonFallback(switches)) };
   }
 
-  const { pread, pwrite, smallBytes } = addon;
+  const { pread, pwrite, smallBytes, smallCall } = addon;
   const tally = new Float64Array(ROUTES.length);
   const engine = new addon.Engine(!switches.ioUring, !switches.direct, tally, refusals);
   const counters = ROUTES.map((route) => context.route(route));
@@ -61,6 +62,21 @@ export function createNativeDriver({ switches, refusals }: DriverSettings, conte
     countPageCache(result);
     return result;
   }
+  function moveSmall(
+    call: typeof pread,
+    handle: number,
+    memory: Memory,
+    byteOffset: number,
+    byteLength: number,
+    position: number,
+  ): number {
+    smallCall[0] = handle;
+    smallCall[1] = byteOffset;
+    smallCall[2] = byteLength;
+    smallCall[3] = position;
+    call(memory as ArrayBufferView);
+    return settleSmall(smallCall[4]! | 0);
+  }
 
   let ioUringProbe: number | undefined;
   // Without `reaches`, this driver is given host memory alone.
@@ -68,11 +84,11 @@ export function createNativeDriver({ switches, refusals }: DriverSettings, conte
     ...createNodeFsDriver({ route: ROUTES[0] }, { route: () => countPageCache }),
     read: (handle, memory, byteOffset, byteLength, position) =>
       byteLength < smallBytes
-        ? settleSmall(pread(handle, memory as ArrayBufferView, byteOffset, byteLength, position))
+        ? moveSmall(pread, handle, memory, byteOffset, byteLength, position)
         : settle(engine.read(handle, memory as ArrayBufferView, byteOffset, byteLength, position)),
     write: (handle, memory, byteOffset, byteLength, position) =>
       byteLength < smallBytes
-        ? settleSmall(pwrite(handle, memory as ArrayBufferView, byteOffset, byteLength, position))
+        ? moveSmall(pwrite, handle, memory, byteOffset, byteLength, position)
         : settle(engine.write(handle, memory as ArrayBufferView, byteOffset, byteLength, position)),
     readBatch(handle, memory, { byteOffset, positions, sizes, results }) {
       engine.readBatch(handle, memory as ArrayBufferView, byteOffset, positions, sizes, results);

@@ -2,7 +2,7 @@ import { statfsSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { diagnoseNative } from '@syclfs/native';
-import { needs, scratchFolder, seededBytes } from '@syclfs/testing';
+import { needs, run, scratchFolder, seededBytes, userProject } from '@syclfs/testing';
 import type { TestContext } from 'vitest';
 import { makeCold } from './driver-rig.js';
 
@@ -37,3 +37,15 @@ export const ENGINES = [
   { name: 'the page cache', options: { direct: false }, parts: ['native engine'], route: 'native:page-cache' },
   { name: 'node:fs', options: { addon: false }, parts: [], route: 'node:fs' },
 ];
+
+/** Runs a program that has the rig's exports, through `launcher` if there is one. */
+export function runWithRig(source: string, launcher: string[] = [], env: NodeJS.ProcessEnv = {}) {
+  const rig = JSON.stringify(new URL('./driver-rig.js', import.meta.url));
+  const imports = `import { alignedBytes, batchOf, makeCold, MiB, openDriver, READ, UPDATE } from ${rig};`;
+  const cwd = userProject({ 'main.js': imports + source });
+  const [command, ...args] = [...launcher, process.execPath, join(cwd, 'main.js')];
+  return run(command, args, { cwd, env });
+}
+
+/** node-gyp-build looks for the addon under the folder that this variable names. */
+export const ADDON_FOLDER_VARIABLE = '@SYCLFS/NATIVE_PREBUILD';

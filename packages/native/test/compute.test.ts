@@ -1,0 +1,186 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type * as Native from '@syclfs/native';
+import { needs, run, scratchFolder, seededBytes, toolCache } from '@syclfs/testing';
+import fc from 'fast-check';
+import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
+import { needsPart } from './drive.js';
+
+const MiB = 1 << 20;
+const BYTES = { f64: 8, f32: 4, f16: 2, bf16: 2, f8e4m3: 1, f8e5m2: 1 };
+const TYPES = Object.keys(BYTES);
+const python = join(toolCache, 'python/bin/python');
+
+function bitwiseCrc(bytes, seed = 0) {
+  let state = ~seed;
+  for (const byte of bytes) {
+    state ^= byte;
+    for (let bit = 0; bit < 8; bit++) state = (state >>> 1) ^ (0x82f63b78 & -(state & 1));
+  }
+  return ~state >>> 0;
+}
+
+/** Every code of a narrow type. Of f32, every upper half with each lower half that lies on or beside a tie. */
+function samplesOf(type) {
+  if (BYTES[type] === 1) return Uint8Array.from({ length: 256 }, (_, i) => i);
+  if (BYTES[type] === 2) return Uint16Array.from({ length: 65536 }, (_, i) => i);
+  const lows = [0, 1, 0x0fff, 0x1000, 0x1001, 0x3000, 0x7fff, 0x8000, 0x8001, 0xffff];
+  const bits = Uint32Array.from({ length: 65536 * lows.length }, (_, i) => (i << 16) | lows[i >> 16]);
+  return type === 'f32' ? bits : Float64Array.from(new Float32Array(bits.buffer)).filter((x) => !Number.isNaN(x));
+}
+
+describe.each([
+  { name: 'vector instructions', disabled: '' },
+  { name: 'plain instructions', disabled: 'simd' },
+  { name: 'JavaScript', disabled: 'addon' },
+])('by $name', ({ disabled }) => {
+  let native: typeof Native;
+  beforeAll(async () => {
+    vi.stubEnv('SYCLFS_DISABLE', disabled);
+    native = await loadAfresh();
+  });
+  afterAll(() => vi.unstubAllEnvs());
+  beforeEach((context) => (disabled === 'addon' ? undefined : needsPart(context, 'native engine')));
+
+  const convert = (source, from, to) => {
+    const output = Buffer.alloc((source.byteLength / BYTES[from]) * BYTES[to]);
+    native.convertFloats(output, to, source, from);
+    return output;
+  };
+
+  test('checksums are those of RFC 3720', () => {
+    expect(native.crc32c(new Uint8Array(32))).toBe(0x8a9136aa);
+    expect(native.crc32c(new Uint32Array(8).fill(0xffffffff))).toBe(0x62a8ab43);
+    expect(native.crc32c(new DataView(Uint8Array.from({ length: 32 }, (_, i) => i).buffer))).toBe(0x46dd794e);
+    expect(native.crc32c(new Uint8Array(0), 7)).toBe(7);
+  });
+
+  test('a checksum can be continued, combined or taken by ranges, at any length and alignment', () => {
+    const bytes = seededBytes(140_000);
+    const length = fc.oneof(fc.nat(40), fc.nat(3000), fc.noBias(fc.nat(68_000)));
+    const check = (start, first, second) => {
+      const [a, b] = [bytes.subarray(start, start + first), bytes.subarray(start + first, start + first + second)];
+      const [sumA, sumB, whole] = [bitwiseCrc(a), bitwiseCrc(b), bitwiseCrc(b, bitwiseCrc(a))];
+      expect(native.crc32c(b, native.crc32c(a))).toBe(whole);
+      expect(native.crc32cCombine(sumA, sumB, second)).toBe(whole);
+      expect([...native.crc32cRanges(bytes, [start + first, start], [second, first])]).toEqual([sumB, sumA]);
+    };
+    fc.assert(fc.property(fc.nat(9), length, length, check), { seed: 1, numRuns: 40 });
+  });
+
+  test('the asynchronous calls give what the others do', async () => {
+    const bytes = seededBytes(9 * MiB + 5).subarray(1);
+    const offsets = Array.from({ length: 1000 }, (_, i) => i * 9001);
+    const lengths = offsets.map((_, i) => i * 17);
+    const [copy, halves] = [Buffer.alloc(bytes.length), Buffer.alloc(bytes.length / 2)];
+    const [sum, sums] = await Promise.all([
+      native.crc32cAsync(bytes, 5),
+      native.crc32cRangesAsync(bytes, offsets, lengths),
+      native.copyBytesAsync(copy, bytes),
+      native.convertFloatsAsync(halves, 'f16', bytes, 'f32'),
+      native.copyBytesAsync(new Uint8Array(0), new Float32Array(0)),
+      native.convertFloatsAsync(new Uint8Array(0), 'f16', new Float32Array(0), 'f32'),
+    ]);
+    expect(sum).toBe(native.crc32c(bytes, 5));
+    expect(sums).toEqual(native.crc32cRanges(bytes, offsets, lengths));
+    expect(copy.equals(bytes)).toBe(true);
+    expect(halves.equals(convert(bytes, 'f32', 'f16'))).toBe(true);
+    expect(await native.crc32cAsync(new Uint8Array(0), 9)).toBe(9);
+  });
+
+  test.for([
+    [
+      'f16',
+      [1, -0, 65504, 65519.99, 65520, 2 ** -24, 2 ** -25, NaN],
+      [0x3c00, 0x8000, 0x7bff, 0x7bff, 0x7c00, 1, 0, 0x7e00],
+    ],
+    ['bf16', [1 + 2 ** -8, 1 + 3 * 2 ** -8, -Infinity, 1e39, NaN], [0x3f80, 0x3f82, 0xff80, 0x7f80, 0x7fc0]],
+    ['f8e4m3', [448, 464, 465, -Infinity, 2 ** -9, 2 ** -10, NaN], [0x7e, 0x7e, 0x7f, 0xff, 1, 0, 0x7f]],
+    ['f8e5m2', [57344, 61439, 61440, 2 ** -16, -(2 ** -17), NaN], [0x7b, 0x7b, 0x7c, 1, 0x80, 0x7e]],
+    // Rounding to f32 first would land each of these on a tie, and then on its wrong side.
+    ['f16', [1 + 2 ** -11 + 2 ** -40, 1 + 3 * 2 ** -11 - 2 ** -40], [0x3c01, 0x3c01]],
+    ['bf16', [1 + 2 ** -8 + 2 ** -40, 2 ** -134 + 2 ** -160], [0x3f81, 1]],
+  ])('the edges of %s are rounded right', ([type, values, codes]) => {
+    const output = new (BYTES[type] === 2 ? Uint16Array : Uint8Array)(values.length);
+    native.convertFloats(output, type, Float64Array.from(values), 'f64');
+    expect([...output]).toEqual(codes);
+  });
+
+  test('neither side need be aligned, and nothing beside the destination is touched', () => {
+    const source = seededBytes(8 * 2100 + 3).subarray(3);
+    for (const from of TYPES) {
+      for (const to of TYPES) {
+        const input = source.subarray(0, 2053 * BYTES[from]);
+        const guarded = Buffer.alloc(2053 * BYTES[to] + 2, 0xa5);
+        native.convertFloats(guarded.subarray(1, -1), to, input, from);
+        const expected = convert(Uint8Array.from(input), from, to);
+        expect(guarded.equals(Buffer.concat([Buffer.of(0xa5), expected, Buffer.of(0xa5)])), `${from} to ${to}`).toBe(
+          true,
+        );
+      }
+    }
+  });
+
+  test('every conversion gives what NumPy and ml_dtypes give', async (context) => {
+    needs(context, existsSync(python), 'Python with ml_dtypes');
+    const expected = await (references ??= convertInPython());
+    for (const from of TYPES) {
+      const samples = samplesOf(from);
+      for (const to of TYPES.filter((type) => type !== from)) {
+        const [ours, theirs, size] = [convert(samples, from, to), expected[`${from}-${to}`], BYTES[to]];
+        if (ours.equals(theirs)) continue;
+        // NumPy itself gives a NaN other bits from one processor to the next.
+        const [a, b] = [ours, theirs].map((bytes) => new Float64Array(convert(bytes, to, 'f64').buffer));
+        const wrong = a.findIndex(
+          (x, i) => !Object.is(x, b[i]) || (ours[(i + 1) * size - 1] ^ theirs[(i + 1) * size - 1]) > 127,
+        );
+        expect(wrong, `the first wrong value from ${from} to ${to}`).toBe(-1);
+      }
+    }
+  });
+
+  test('wrong arguments are refused', async () => {
+    const bytes = new Uint8Array(16);
+    for (const call of [
+      () => native.crc32c('text'),
+      () => native.crc32c(bytes, -1),
+      () => native.crc32cAsync(bytes.buffer),
+      () => native.crc32cCombine(1, 2, 0.5),
+      () => native.crc32cRanges(bytes, [0], []),
+      () => native.crc32cRanges(bytes, [NaN], [1]),
+      () => native.crc32cRangesAsync(bytes, [9], [8]),
+      () => native.convertFloats(new Uint8Array(8), 'constructor', bytes, 'f32'),
+      () => native.convertFloats(new Uint8Array(9), 'f16', bytes, 'f32'),
+      () => native.convertFloats(new Uint8Array(3), 'f16', bytes.subarray(0, 6), 'f32'),
+      () => native.convertFloatsAsync(bytes.subarray(8), 'f16', bytes, 'f32'),
+      () => native.copyBytesAsync(new Uint8Array(15), bytes),
+      () => native.copyBytesAsync(bytes.subarray(1), bytes.subarray(0, 15)),
+    ]) {
+      await expect(async () => call(), String(call)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+    }
+  });
+});
+
+/** The package reads SYCLFS_DISABLE once, so each setting gets its own copy of the source. */
+function loadAfresh() {
+  vi.resetModules();
+  return import('../src/index.js');
+}
+
+let references: Promise<Record<string, Buffer>> | undefined;
+
+async function convertInPython() {
+  const folder = scratchFolder();
+  for (const type of TYPES) writeFileSync(join(folder, type), samplesOf(type));
+  const program = `
+import numpy, ml_dtypes
+types = dict(f64=numpy.float64, f32=numpy.float32, f16=numpy.float16, bf16=ml_dtypes.bfloat16,
+             f8e4m3=ml_dtypes.float8_e4m3fn, f8e5m2=ml_dtypes.float8_e5m2)
+for a in types:
+    for b in types:
+        numpy.fromfile(a, types[a]).astype(numpy.float32).astype(types[b]).tofile(a + '-' + b)`;
+  const result = await run(python, ['-W', 'ignore', '-c', program], { cwd: folder, env: { LD_PRELOAD: '' } });
+  expect(result).toMatchObject({ status: 0 });
+  const pairs = TYPES.flatMap((from) => TYPES.map((to) => `${from}-${to}`));
+  return Object.fromEntries(pairs.map((pair) => [pair, readFileSync(join(folder, pair))]));
+}
