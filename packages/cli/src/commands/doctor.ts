@@ -46,6 +46,9 @@ async function examine(target: Target, folder: string): Promise<Examination> {
     findings = await patiently(loaded.diagnose?.(folder) ?? Promise.resolve([])).catch((error: unknown) => [
       { subject: 'diagnosis', ok: false, detail: describeError(error).message },
     ]);
+    if (device === 'opencl' && !findings.some(({ subject }) => subject.startsWith('OpenCL'))) {
+      findings.unshift(...(await patiently((await import('@syclfs/opencl')).diagnoseOpencl())));
+    }
     const info = await patiently(withQueue(loaded, (queue) => Promise.resolve(queue.device)));
     const detail = `${info.name}, ${counted(info.computeUnits, 'compute unit')}, ${info.language} kernels`;
     return { backend, device, ok: true, detail, findings };

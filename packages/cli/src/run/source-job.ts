@@ -2,6 +2,7 @@ import { closeSync, constants, openSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { createFs, launchGrouped, SyclfsError, type ElementArray } from '@syclfs/core';
 import { elementBytes, toSyclfsError } from '@syclfs/core/backend';
+import { UsageError } from '../arguments.js';
 import { withProgress } from '../terminal/progress.js';
 import { buildSource } from './build-source.js';
 import { C_TYPES } from './c-types.js';
@@ -19,21 +20,28 @@ export function sourceJob(user: UserKernel, outLength: number): Job<ResultRow> {
   const source = readSource(path);
   const { name, outType, hasScratch } = readSignature(source, user);
   const bufferLength = SCRATCH_BYTES / elementBytes(type);
-  const macros = { ...settings, SYCLFS_OUT_LENGTH: outLength, SYCLFS_SCRATCH_LENGTH: bufferLength };
-  const definitions = Object.entries({ ...macros, SYCLFS_ELEMENT: C_TYPES[type] })
-    .map(([macro, value]) => `#define ${macro} ${value}\n`)
-    .join('');
-  const folder = dirname(resolve(path));
+  const device = path.endsWith('.cu') ? 'cuda' : 'opencl';
+  const lengths = { SYCLFS_OUT_LENGTH: outLength, SYCLFS_SCRATCH_LENGTH: bufferLength };
+  const element = device === 'cuda' ? C_TYPES[type] : C_TYPES[type].replace('unsigned ', 'u').replace('signed ', '');
+  const macros = Object.entries({ ...settings, ...lengths, SYCLFS_ELEMENT: element });
+  const flags = macros.map(([macro, value]) => `-D${macro}=${value}`);
   // OpenCL's options are split at spaces, and its runtimes do not agree on quotes.
-  const flags = /\s/.test(folder) ? [] : [`-I${folder}`];
+  const isPassable = (flag: string): boolean => device === 'cuda' || !/\s/.test(flag);
+  if (!flags.every(isPassable)) throw new UsageError('with OpenCL, a value of --set cannot hold a space');
+  flags.push(
+    ...[resolve(dirname(path)), dirname(path)]
+      .map((folder) => `-I${folder}`)
+      .filter(isPassable)
+      .slice(0, 1),
+  );
 
   return {
-    device: path.endsWith('.cu') ? 'cuda' : 'opencl',
+    device,
     columns: resultColumns,
     threadCount: () => 1,
 
     async run(queue, files) {
-      const bundle = await buildSource(queue, `${definitions}#line 1\n${source}`, { fileName: path, flags });
+      const bundle = await buildSource(queue, source, { fileName: path, flags });
       const channelCount = Math.min(FILES_PER_LAUNCH, files.length);
       const out: ElementArray = queue.allocShared(outType, channelCount * outLength);
       const scratch = hasScratch ? [queue.allocDevice(type, channelCount * bufferLength)] : [];

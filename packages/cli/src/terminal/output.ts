@@ -26,7 +26,7 @@ export function describeError(error: unknown): { code: string; message: string }
 export function fail(error: unknown, exitCode = 1): void {
   const { code, message } = describeError(error);
   const hasCode = message.includes(code) || (error as { code?: unknown } | undefined)?.code !== code;
-  warn(hasCode ? message : message.replace(/$/m, ` (${code})`));
+  warn(hasCode ? message : message.replace(/:?$/m, ` (${code})$&`));
   if (process.env.SYCLFS_DEBUG) console.error(error);
   process.exitCode ||= exitCode;
 }
