@@ -1,1 +1,1 @@
-export {};
+export { amdSsg, type AmdSsgOptions } from './backend.js';

@@ -1,0 +1,32 @@
+import { checkOptions, defineBackend, invalidArgument, portable, type Backend } from '@syclfs/core/backend';
+import { imageDecoder } from '@syclfs/image';
+import { opencl, type OpenclOptions } from '@syclfs/opencl';
+import { mailboxTransport } from '@syclfs/rpc';
+import { openCard } from './card.js';
+import { diagnoseSsg } from './diagnosis.js';
+import type { SsgDriverOptions } from './driver.js';
+import { Refusals } from './refusals.js';
+
+export interface AmdSsgOptions extends OpenclOptions {
+  /** A file that the extension refuses fails with `ERR_UNSUPPORTED`, where it would go through POSIX calls. */
+  strict?: boolean;
+}
+
+/** OpenCL kernels on a Radeon Pro SSG, whose drives the host's file calls reach through `cl_amd_liquid_flash`. */
+export function amdSsg(options: AmdSsgOptions = {}): Backend {
+  checkOptions(options, ['platform', 'device', 'strict'], 'amdSsg');
+  const { strict = false, ...selection } = options;
+  if (typeof strict !== 'boolean') throw invalidArgument('strict', 'true or false', strict, { operation: 'amdSsg' });
+  return defineBackend({
+    name: 'amd-ssg',
+    device: { ...opencl(selection), open: () => openCard(selection) },
+    transport: mailboxTransport(),
+    driver({ handles, occupancy }) {
+      const driverOptions: SsgDriverOptions = { handles, occupancy, refusals: Refusals.allocate(), strict };
+      return portable(new URL('./portables.js', import.meta.url), 'createSsgDriver', driverOptions);
+    },
+    images: imageDecoder(),
+    features: { dma: false, pinned: false },
+    diagnose: (folder) => diagnoseSsg(selection, folder),
+  });
+}

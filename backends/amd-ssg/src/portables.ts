@@ -1,0 +1,1 @@
+export { createSsgDriver } from './driver.js';
