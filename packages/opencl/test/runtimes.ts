@@ -1,0 +1,21 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { needs, toolCache } from '@syclfs/testing';
+import type { TestContext } from 'vitest';
+
+export const hasPocl = existsSync('/etc/OpenCL/vendors/pocl.icd');
+
+export function needsPocl(context: TestContext): void {
+  needs(context, hasPocl, 'PoCL (apt-get install pocl-opencl-icd)');
+}
+
+/** The environment of a process that sees Intel's runtime alone. It needs a newer C++ library than Node loads. */
+export function intelEnvironment(context: TestContext): NodeJS.ProcessEnv {
+  const prefix = join(toolCache, 'dpcpp');
+  needs(context, existsSync(join(prefix, '.specs')), "Intel's OpenCL runtime (scripts/test --all)");
+  return {
+    LD_PRELOAD: join(prefix, 'lib/libstdc++.so.6'),
+    OCL_ICD_VENDORS: join(prefix, 'etc/OpenCL/vendors'),
+    OPENCL_LAYERS: undefined,
+  };
+}
