@@ -1,18 +1,58 @@
 import { SyclfsError } from '@syclfs/core';
-import { defineBackend, type Backend, type DeviceProvider } from '@syclfs/core/backend';
+import {
+  checkCount,
+  checkOptions,
+  defineBackend,
+  invalidArgument,
+  portable,
+  type Backend,
+  type DeviceProvider,
+} from '@syclfs/core/backend';
+import { imageDecoder } from '@syclfs/image';
+import { mailboxTransport } from '@syclfs/rpc';
+import { CudaDevice } from './device/cuda-device.js';
+import { openGpu } from './device/open-gpu.js';
+import { diagnose } from './diagnose.js';
+import type { CuFileDriverOptions } from './storage/driver.js';
+import { FallbackLog } from './storage/fallback-log.js';
+import { compatibilityCause, openCuFile } from './storage/open-cufile.js';
 
 export interface CudaGdsOptions {
-  device?: DeviceProvider;
+  /** Which GPU, as CUDA numbers them. 0 by default. */
+  readonly gpu?: number;
+  /** Runs kernels here in place of a GPU. With `threads()`, cuFile reads and writes host memory. */
+  readonly device?: DeviceProvider;
+  /** If false, a file that cuFile refuses, and a GPU in compatibility mode, fail with `ERR_UNSUPPORTED`. */
+  readonly allowFallback?: boolean;
 }
 
-export function cudaGds(_options: CudaGdsOptions = {}): Backend {
-  const refuse = (): never => {
-    throw new SyclfsError('ERR_UNSUPPORTED', 'this build of cuda-gds has no addon', { operation: 'createQueue' });
-  };
+/** CUDA kernels, with files through NVIDIA's cuFile. */
+export function cudaGds(options: CudaGdsOptions = {}): Backend {
+  const details = { operation: 'cudaGds' };
+  checkOptions(options, ['gpu', 'device', 'allowFallback'], details.operation);
+  const { device, allowFallback = true } = options;
+  const ordinal = checkCount(options.gpu ?? 0, 'gpu', details);
+  if (typeof allowFallback !== 'boolean') throw invalidArgument('allowFallback', 'a boolean', allowFallback, details);
+  if (device !== undefined && typeof device?.open !== 'function') {
+    throw invalidArgument('device', 'a device such as threads()', device, details);
+  }
+  if (device && options.gpu !== undefined) throw invalidArgument('gpu', 'left out with a device', options.gpu, details);
+
   return defineBackend({
     name: 'cuda-gds',
-    device: { kind: 'cuda', open: refuse },
-    transport: { name: 'mailbox', footprint: refuse, connect: refuse },
-    driver: refuse,
+    device: device ?? { kind: 'cuda', open: async () => new CudaDevice(await openGpu(ordinal)) },
+    transport: mailboxTransport(),
+    images: imageDecoder(),
+    async driver(opened) {
+      const gpu = opened instanceof CudaDevice ? opened.gpu : undefined;
+      const compatibility = compatibilityCause(await openCuFile(gpu), gpu);
+      if (gpu && compatibility && !allowFallback) {
+        const reason = `cuFile is in compatibility mode, because ${compatibility}, and allowFallback is off`;
+        throw new SyclfsError('ERR_UNSUPPORTED', `${reason}. Run \`syclfs doctor\``);
+      }
+      const settings: CuFileDriverOptions = { gpu, compatibility, allowFallback, log: new FallbackLog().buffer };
+      return portable(new URL('./portables.js', import.meta.url), 'createCuFileDriver', settings);
+    },
+    diagnose: (folder) => diagnose(folder, device ? undefined : ordinal),
   });
 }

@@ -1,0 +1,1 @@
+export { createCuFileDriver } from './storage/driver.js';

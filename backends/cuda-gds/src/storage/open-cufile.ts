@@ -1,0 +1,30 @@
+import { SyclfsError } from '@syclfs/core';
+import { awaited, loadAddon, type CuFileInfo, type GpuInfo } from '../addon.js';
+import { libraryCandidates } from '../toolkit.js';
+import { isVendorFailure, unavailable } from '../vendor-errors.js';
+import { readConfig } from './config.js';
+
+/** Opens the one cuFile driver of the process, or returns what is known of it. */
+export async function openCuFile(gpu: GpuInfo | undefined): Promise<CuFileInfo> {
+  const hasLog = Boolean(process.env.CUFILE_LOGFILE_PATH) || Boolean(readConfig().settings?.logging?.dir);
+  try {
+    return await awaited(loadAddon().openCuFile(gpu?.ordinal ?? -1, libraryCandidates('libcufile.so.0'), !hasLog));
+  } catch (error) {
+    if (isVendorFailure(error) && error.message === '/proc/modules') {
+      const reason = 'libcufile is unavailable: it hangs where /proc/modules cannot be read, as on this machine';
+      throw new SyclfsError('ERR_UNSUPPORTED', `${reason}. Use a Linux kernel with modules, or hostCpu()`);
+    }
+    throw unavailable('libcufile', 'Install libcufile from CUDA 12.2 or later, or name its folder in CUDA_HOME', error);
+  }
+}
+
+/** Why cuFile copies through host memory on this machine, or `undefined` where it has real GPUDirect Storage. */
+export function compatibilityCause(cuFile: CuFileInfo, gpu: GpuInfo | undefined): string | undefined {
+  if (/^true$/i.test(process.env.CUFILE_FORCE_COMPAT_MODE ?? '')) return 'CUFILE_FORCE_COMPAT_MODE is set';
+  const { path, settings } = readConfig();
+  if (settings?.properties?.force_compat_mode === true) return `${path} sets force_compat_mode`;
+  if (cuFile.moduleVersion === 0 && !cuFile.hasPeerToPeer) return 'the nvidia-fs module is not loaded';
+  if (cuFile.driverFlags === 0) return 'no storage driver on this machine has GDS support';
+  if (gpu && !gpu.hasRdma) return `${gpu.name} has no GPUDirect RDMA`;
+  return undefined;
+}
