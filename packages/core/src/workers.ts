@@ -1,13 +1,17 @@
 import { constants } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { Worker } from 'node:worker_threads';
+import { isMainThread, Worker } from 'node:worker_threads';
 import { errnoError, SyclfsError, type ErrorCode } from './errors.js';
+
+const OUR_THREAD = '--syclfs-thread';
+
+export const isOurThread = !isMainThread && process.argv.includes(OUR_THREAD);
 
 /** Starts a thread of ours. Its descriptors outlive it, since they belong to the queue. */
 export function startWorker(url: URL, workerData?: unknown): Worker {
   // Flags such as --input-type, meant for the main script, would stop a worker from starting.
-  return new Worker(url, { workerData, execArgv: [], trackUnmanagedFds: false });
+  return new Worker(url, { workerData, argv: [OUR_THREAD], execArgv: [], trackUnmanagedFds: false });
 }
 
 /** Why a thread could not start. Node gives the errno of a failed start only in its message. */

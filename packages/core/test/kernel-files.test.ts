@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createFs, launch, launchGrouped, launchTask } from '@syclfs/core';
+import { createFs, enqueueWrite, launch, launchGrouped, launchTask, openFile } from '@syclfs/core';
 import { openFilesUnder, scratchFolder } from '@syclfs/testing';
 import { expect, test, vi } from 'vitest';
 import { code, testQueue } from './queues.js';
@@ -134,4 +134,14 @@ test('abortHost ends the launch, closes its files, and calls onAbort once', asyn
   expect(onAbort).toHaveBeenCalledOnce();
   expect([...readFileSync(path)]).toEqual([9]);
   expect(() => launch(queue, 2, kernel, { args: { fs: fs.access() } })).toThrow(code('ERR_CLOSED'));
+});
+
+test('abortHost does not wait for a close that is waiting for its launch', async () => {
+  const queue = await testQueue();
+  const fs = await createFs(queue, { ...small, onAbort() {} });
+  const file = await openFile(queue, '/dev/null', 'w');
+  launchTask(queue, ({ fs }) => fs.abortHost(), { args: { fs: fs.access() } });
+  enqueueWrite(queue, file, new Uint8Array(1));
+  await file.close();
+  await expect(queue.wait()).rejects.toEqual(code('ECANCELED'));
 });

@@ -138,7 +138,9 @@ function kernelError(cause: unknown, linearId: number, range: readonly number[])
     (size, axis) => Math.floor(range.slice(axis + 1).reduce((rest, inner) => rest / inner, linearId)) % size,
   );
   const { message, path } = Object(cause) as { message?: unknown; path?: unknown };
-  const text = typeof message === 'string' ? message : `it threw ${inspect(cause)}`;
+  let text = typeof message === 'string' ? message : `it threw ${inspect(cause)}`;
+  // A global that only the queue's thread has cannot be told from a built-in one before the kernel runs.
+  if (cause instanceof ReferenceError && text.endsWith('is not defined')) text += '. Pass values through `args`';
   const error = new SyclfsError('ERR_KERNEL', `the kernel failed at item [${id.join(', ')}]: ${text}`, {
     item: { id, linearId },
     cause,

@@ -203,3 +203,29 @@ test('commands that nothing awaits keep the process alive until they end', async
     process.on('exit', () => console.log(count[0]));`);
   expect(stdout).toBe('3\n');
 });
+
+test('all that a kernel logs is printed by the time it has ended', async () => {
+  const { stdout } = await runProgram(`import { createQueue, launchTask } from '@syclfs/core';
+    import { hostCpu } from '@syclfs/host-cpu';
+    const queue = await createQueue(hostCpu());
+    launchTask(queue, () => { for (let i = 0; i < 3; i++) console.log(i); });
+    await queue.wait();
+    console.log('done');
+    process.exit();`);
+  expect(stdout).toBe('0\n1\n2\ndone\n');
+});
+
+test('a program that names itself as its kernel module is told why that fails', async () => {
+  const { stderr } = await runProgram(`import { createQueue, kernelFrom, launchTask } from '@syclfs/core';
+    import { hostCpu } from '@syclfs/host-cpu';
+    export default function kernel() {}
+    const queue = await createQueue(hostCpu());
+    launchTask(queue, kernelFrom(import.meta.url));
+    await queue.wait();`);
+  expect(stderr).toMatch(/Give the kernel a file of its own/);
+});
+
+test("an arrow function's `this` is an outer variable", async function () {
+  launchTask(queue, () => this);
+  await expect(queue.wait()).rejects.toThrow(/`this`/);
+});

@@ -54,7 +54,6 @@ export async function runAttached(
     }
   }
   for (const source of sources) source.removeEventListener('abort', forward);
-  taken?.memory.clear();
   throwIfCancelled(signal);
   if (errors.length > 0) throw errors[0];
 }

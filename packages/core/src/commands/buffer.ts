@@ -77,7 +77,7 @@ export class DataBuffer<T extends ElementType = ElementType> extends AsyncClosab
 
   /** Waits for pending commands, writes the contents back to the array that it was made from, and frees them. */
   close(): Promise<void> {
-    return (this.#closing ??= this.#state.trackHostCall(this.#close()));
+    return (this.#closing ??= this.#state.lateCalls.add(this.#close()));
   }
 
   /** @internal */

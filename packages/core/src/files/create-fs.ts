@@ -98,7 +98,7 @@ export async function createFs<T extends ElementType = 'u8', Pinned extends bool
     }
     return new Fs(queue, state, session, config);
   };
-  return state.trackHostCall(connect());
+  return state.hostCalls.add(connect());
 }
 
 async function resolveRoots(roots: readonly string[], realFiles: boolean): Promise<Roots> {

@@ -138,7 +138,7 @@ export class FsSession {
     this.#control.abort();
     const launches = [...this.#live.values()];
     for (const { scope } of launches) scope.cancel(aborted());
-    await Promise.all([...launches.map(({ ended }) => ended), this.#state.hostCallsSettled()]);
+    await Promise.all([...launches.map(({ ended }) => ended), this.#state.hostCalls.settled()]);
     try {
       await this.close();
     } finally {

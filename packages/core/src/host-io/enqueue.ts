@@ -25,7 +25,9 @@ function enqueue<Track extends boolean>(
     checkSignal(options.signal, operation);
     release = file.holdFor(state);
     const transfer = file.prepare(operation === 'enqueueWrite', array, options, 'queue');
-    return state.order.submit(operation, () => transfer().catch(fail), options, { onDone: release });
+    return state.order.submit(operation, () => state.hostCalls.add(transfer()).catch(fail), options, {
+      onDone: release,
+    });
   } catch (error) {
     release?.();
     return fail(error);

@@ -7,6 +7,7 @@ import { closedFile, MODE_FLAGS, modeIndex, wrongMode } from '../files/modes.js'
 import { DeviceArray, type AnyArray } from '../memory/device-array.js';
 import { checkNotFreed, ownershipOf } from '../memory/registry.js';
 import { arrayType } from '../memory/spans.js';
+import { PendingCalls } from '../pending-calls.js';
 import { stateOf, type Queue } from '../queue/queue.js';
 import type { QueueState } from '../queue/state.js';
 import { checkBatch, type Numbers } from './batch-entries.js';
@@ -29,8 +30,8 @@ export class HostFile extends AsyncClosable {
   readonly #state: QueueState;
   readonly #handle: number;
   readonly #leaveQueue: () => void;
-  readonly #calls = new Set<Promise<unknown>>();
-  readonly #commands = new Set<Promise<unknown>>();
+  /** Its calls, and the commands that use it. */
+  readonly #pending = new PendingCalls();
   #cursor = Promise.resolve(0);
   #closing: Promise<void> | undefined;
 
@@ -81,14 +82,14 @@ export class HostFile extends AsyncClosable {
 
   /** Makes the writes so far durable, also those that are still pending or enqueued. */
   sync(options: Cancellable = {}): Promise<void> {
-    const earlier = Promise.all([...this.#calls, ...this.#commands]);
+    const earlier = this.#pending.settled();
     return this.#call('sync', options, ['signal'], () => earlier.then(() => this.#state.io.call('sync', this.#handle)));
   }
 
   /** Waits for the file's pending calls and commands first. */
   close(): Promise<void> {
     if (this.#closing) return this.#closing.catch(() => {});
-    return (this.#closing = this.#state.trackHostCall(this.#close()));
+    return (this.#closing = this.#state.lateCalls.add(this.#close()));
   }
 
   /**
@@ -118,7 +119,7 @@ export class HostFile extends AsyncClosable {
     if (state !== this.#state) throw new SyclfsError('ERR_INVALID_ARGUMENT', 'the file belongs to another queue');
     if (this.#closing) throw closedFile();
     let release = (): void => {};
-    track(this.#commands, new Promise<void>((resolve) => (release = resolve)));
+    void this.#pending.add(new Promise<void>((resolve) => (release = resolve)));
     return release;
   }
 
@@ -169,16 +170,15 @@ export class HostFile extends AsyncClosable {
       this.#state.checkOpen(operation);
       checkOptions(options, known, operation);
       throwIfCancelled(checkSignal(options.signal, operation));
-      const call = start();
-      track(this.#calls, call);
-      return await this.#state.trackHostCall(call);
+      const { hostCalls, lateCalls } = this.#state;
+      return await (operation === 'sync' ? lateCalls : hostCalls).add(this.#pending.add(start()));
     } catch (error) {
       throw toSyclfsError(error, { operation, path: this.path });
     }
   }
 
   async #close(): Promise<void> {
-    await Promise.all([...this.#calls, ...this.#commands]);
+    await this.#pending.settled();
     try {
       await this.#state.io.call('close', this.#handle);
     } catch (error) {
@@ -188,12 +188,6 @@ export class HostFile extends AsyncClosable {
       this.#leaveQueue();
     }
   }
-}
-
-function track(pending: Set<Promise<unknown>>, call: Promise<unknown>): void {
-  const forget = (): boolean => pending.delete(ended);
-  const ended = call.then(forget, forget);
-  pending.add(ended);
 }
 
 function checkPosition(value: number | bigint, byteLength: number): number {
@@ -217,5 +211,5 @@ export async function openFile(
     ({ handle }) => new HostFile(state, handle, path, mode),
     (error) => Promise.reject(toSyclfsError(error, { operation, path })),
   );
-  return state.trackHostCall(opened);
+  return state.hostCalls.add(opened);
 }

@@ -35,7 +35,7 @@ export async function readFile(
     const { type = 'u8', signal } = options;
     checkElementType(type, operation);
     throwIfCancelled(checkSignal(signal, operation));
-    return await state.trackHostCall(readWhole(state, path, type, signal));
+    return await state.hostCalls.add(readWhole(state, path, type, signal));
   } catch (error) {
     const { code, reason, cause } = toSyclfsError(error);
     throw new SyclfsError(code, reason, { operation, path, cause });

@@ -84,7 +84,7 @@ export async function buildKernels(
     if (!('code' in source)) throw invalidArgument('each kernel', 'TypeScript', source.built.name, { operation });
     return { code: source.code, range: [0], groupSize: undefined, args: undefined, bindings: [] };
   });
-  const failure = launches.length > 0 && (await state.trackHostCall(device.run(launches, kernelSignal)));
+  const failure = launches.length > 0 && (await state.hostCalls.add(device.run(launches, kernelSignal)));
   if (failure) throw failure.error;
   return new KernelBundle(queue, kernels);
 }

@@ -55,7 +55,12 @@ export function inlineFunction(value: unknown, name: string, operation: string):
     }
     const parsed = parseFunction(source);
     if (!parsed)
-      throw invalidArgument(name, 'a function with its own text, not a bound or native one', value, { operation });
+      throw invalidArgument(
+        name,
+        'a function whose text stands alone: not bound or native, and with no outer #names',
+        value,
+        { operation },
+      );
     const code = { kind: 'function', id: ++codeCount, expression: parsed.expression, origin: callSite() } as const;
     inline = {
       code,

@@ -34,9 +34,14 @@ export function parseFunction(source: string): ParsedFunction | undefined {
     } catch {
       continue;
     }
-    const { through } = analyze(tree, { ecmaVersion: 2022, sourceType: 'module', ignoreEval: true }).globalScope!;
+    const { through, childScopes } = analyze(tree, {
+      ecmaVersion: 2022,
+      sourceType: 'module',
+      ignoreEval: true,
+    }).globalScope!;
     const outer = through.map(({ identifier }) => identifier).filter(({ name }) => isOuter(name));
     const names = outer.map(({ name, range }) => importedName(name, expression.slice(range![1])));
+    if ((childScopes[0] as { thisFound?: boolean }).thisFound) names.push('this');
     if (/\bimport\.meta\b/.test(source) && hasMetaProperty(tree)) names.push('import.meta');
     return { expression, outerNames: [...new Set(names)] };
   }

@@ -5,10 +5,11 @@ import type { QueueMemory } from '../contracts/transport.js';
 import { Counters, type ByteCounts } from '../counters.js';
 import { AsyncClosable } from '../disposal.js';
 import type { ElementArray, ElementType } from '../elements.js';
-import { toSyclfsError } from '../errors.js';
+import { SyclfsError, toSyclfsError } from '../errors.js';
 import type { AnyArray, DeviceArray } from '../memory/device-array.js';
 import { nextBlockId } from '../memory/plain-allocator.js';
 import { openStorage } from '../storage.js';
+import { isOurThread } from '../workers.js';
 import type { WaitOptions } from './event.js';
 import type { Ordering, Tracked } from './order.js';
 import { QueueState } from './state.js';
@@ -100,6 +101,12 @@ export async function createQueue(backend: Backend, options: QueueOptions = {}):
   const operation = 'createQueue';
   if (typeof backend?.device?.open !== 'function') {
     throw invalidArgument('the backend', 'the result of a call such as hostCpu()', backend, { operation });
+  }
+  if (isOurThread) {
+    // A program that is its own kernel module would otherwise start threads without end.
+    const reason =
+      "a kernel's module is loaded on each thread, so it must not make a queue. Give the kernel a file of its own";
+    throw new SyclfsError('ERR_UNSUPPORTED', reason, { operation });
   }
   checkOptions(options, ['inOrder'], operation);
   const { inOrder = true } = options;

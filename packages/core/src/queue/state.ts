@@ -6,6 +6,7 @@ import { FileTable } from '../files/file-table.js';
 import { IoPool } from '../host-io/io-pool.js';
 import { StagingPool } from '../host-io/staging-pool.js';
 import { MemoryRegistry } from '../memory/registry.js';
+import { PendingCalls } from '../pending-calls.js';
 import { forgetStorage, type Storage, type StorageRecipe } from '../storage.js';
 import { CommandOrder } from './order.js';
 
@@ -17,9 +18,12 @@ export class QueueState {
   readonly memory: MemoryRegistry;
   readonly io: IoPool;
   readonly staging: StagingPool;
+  /** Calls outside the command order, for which `close`, `free` and `abortHost` wait. */
+  readonly hostCalls = new PendingCalls();
+  /** Those that themselves wait for commands. `abortHost` is part of a command, so it must not wait for them. */
+  readonly lateCalls = new PendingCalls();
   openHostFiles = 0;
   readonly #kernels = new AbortController();
-  readonly #hostCalls = new Set<Promise<unknown>>();
   readonly #closeHandlers = new Set<CloseHandler>();
   #fileTable: FileTable | undefined;
   #closing: Promise<void> | undefined;
@@ -60,24 +64,9 @@ export class QueueState {
       throw new SyclfsError('ERR_CLOSED', 'the queue is closed. Create a new one', { operation, path });
   }
 
-  /** Holds off `close` and `free` until a call outside the command order has ended. */
-  trackHostCall<T>(call: Promise<T>): Promise<T> {
-    const ended: Promise<unknown> = call.then(
-      () => this.#hostCalls.delete(ended),
-      () => this.#hostCalls.delete(ended),
-    );
-    this.#hostCalls.add(ended);
-    // A new promise, so that a rejection which the caller ignores is still reported as unhandled.
-    return call.then();
-  }
-
-  hostCallsSettled(): Promise<unknown> {
-    return Promise.all(this.#hostCalls);
-  }
-
   /** Resolves when all that has been started so far has ended. */
   idle(): Promise<unknown> {
-    return Promise.all([this.order.settled(), this.hostCallsSettled()]);
+    return Promise.all([this.order.settled(), this.hostCalls.settled(), this.lateCalls.settled()]);
   }
 
   onClose(handler: CloseHandler): () => void {
