@@ -71,8 +71,8 @@ export async function buildKernels(
     if (typeof source !== 'string') throw invalidArgument('the source', 'a string', source, { operation });
     const { flags = [], fileName = FILE_NAMES[language] } = options;
     const build = device.build!(source, { headers: backend.transport.headers?.() ?? {}, flags, fileName });
-    const program = await state
-      .trackHostCall(build)
+    const program = await state.hostCalls
+      .add(build)
       .catch((error) => Promise.reject(toSyclfsError(error, { operation })));
     return new KernelBundle(queue, program);
   }

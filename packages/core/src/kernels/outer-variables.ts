@@ -41,7 +41,7 @@ export function parseFunction(source: string): ParsedFunction | undefined {
     }).globalScope!;
     const outer = through.map(({ identifier }) => identifier).filter(({ name }) => isOuter(name));
     const names = outer.map(({ name, range }) => importedName(name, expression.slice(range![1])));
-    if ((childScopes[0] as { thisFound?: boolean }).thisFound) names.push('this');
+    if (childScopes.some(usesOuterThis)) names.push('this');
     if (/\bimport\.meta\b/.test(source) && hasMetaProperty(tree)) names.push('import.meta');
     return { expression, outerNames: [...new Set(names)] };
   }
@@ -54,6 +54,11 @@ function isOuter(name: string): boolean {
   if (!global || MAIN_THREAD_ONLY.has(name)) return true;
   // `node -e` and the REPL offer each built-in module, such as `fs` and `path`, as a global.
   return name !== 'process' && name !== 'console' && name !== 'crypto' && require.resolve.paths(name) === null;
+}
+
+function usesOuterThis(scope: EslintScope.Scope & { thisFound?: boolean }): boolean {
+  const hasOwnThis = scope.type.startsWith('class') || /^Function/.test(scope.block.type);
+  return !hasOwnThis && (scope.thisFound === true || scope.childScopes.some(usesOuterThis));
 }
 
 /** Compilers turn an imported `name` into a property of a variable of their own. */
