@@ -7,24 +7,42 @@ export interface Ranks {
 }
 
 // Innermost launcher first: torchrun may run under mpirun, and either under Slurm.
-const LAUNCHER_VARIABLES = [
-  ['RANK', 'WORLD_SIZE'],
-  ['OMPI_COMM_WORLD_RANK', 'OMPI_COMM_WORLD_SIZE'],
-  ['SLURM_PROCID', 'SLURM_STEP_NUM_TASKS'],
-  ['SLURM_PROCID', 'SLURM_NTASKS'],
+const LAUNCHERS = [
+  { rank: 'RANK', worldSize: 'WORLD_SIZE', job: ['TORCHELASTIC_RUN_ID', 'MASTER_PORT'] },
+  { rank: 'OMPI_COMM_WORLD_RANK', worldSize: 'OMPI_COMM_WORLD_SIZE', job: ['PMIX_NAMESPACE'] },
+  { rank: 'SLURM_PROCID', worldSize: 'SLURM_STEP_NUM_TASKS', job: ['SLURM_JOB_ID', 'SLURM_STEP_ID'] },
+  { rank: 'SLURM_PROCID', worldSize: 'SLURM_NTASKS', job: ['SLURM_JOB_ID', 'SLURM_STEP_ID'] },
 ] as const;
+
+function findLauncher(env: NodeJS.ProcessEnv): (typeof LAUNCHERS)[number] | undefined {
+  // A batch script has its job's task count too, but is a single process until it calls srun.
+  const isBatchScript = env.ENVIRONMENT === 'BATCH' && env.SLURM_STEP_ID === undefined;
+  return LAUNCHERS.find(
+    ({ rank, worldSize }) => env[rank]?.trim() && env[worldSize]?.trim() && !(isBatchScript && rank === 'SLURM_PROCID'),
+  );
+}
+
+/** What the launcher gives alike to all the ranks of one job, and to those of no other; or nothing. */
+export function detectJob({ worldSize }: Ranks): string {
+  const names = findLauncher(process.env);
+  if (!names || Number(process.env[names.worldSize]) !== worldSize) return '';
+  return names.job
+    .map((name) => process.env[name] ?? '')
+    .join(' ')
+    .trim();
+}
 
 /** The rank and world size that torchrun, Open MPI or Slurm gave this process; without a launcher, rank 0 of 1. */
 export function detectRanks(env: NodeJS.ProcessEnv = process.env): Ranks {
-  // A batch script has its job's task count too, but is a single process until it calls srun.
-  const isBatchScript = env.ENVIRONMENT === 'BATCH' && env.SLURM_STEP_ID === undefined;
-  for (const [rankName, sizeName] of LAUNCHER_VARIABLES) {
-    const [rank, worldSize] = [env[rankName]?.trim(), env[sizeName]?.trim()];
-    if (!rank || !worldSize || (isBatchScript && rankName === 'SLURM_PROCID')) continue;
-    const parse = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text);
-    return checkRanks(parse(rank), parse(worldSize), [`$${rankName}`, `$${sizeName}`], 'detectRanks');
-  }
-  return { rank: 0, worldSize: 1 };
+  const names = findLauncher(env);
+  if (!names) return { rank: 0, worldSize: 1 };
+  const parse = (name: string): unknown => (/^\s*\d+\s*$/.test(env[name]!) ? Number(env[name]) : env[name]);
+  return checkRanks(
+    parse(names.rank),
+    parse(names.worldSize),
+    [`$${names.rank}`, `$${names.worldSize}`],
+    'detectRanks',
+  );
 }
 
 /** The caller's rank and world size, with the launcher's for what is left out. */

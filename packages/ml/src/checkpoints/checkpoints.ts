@@ -1,0 +1,202 @@
+import { createHash } from 'node:crypto';
+import { dirname, resolve } from 'node:path';
+import { SyclfsError, type Queue } from '@syclfs/core';
+import { checkCount, checkOptions, invalidArgument, throwIfCancelled, toSyclfsError } from '@syclfs/core/backend';
+import { checkCallback, checkPath, checkQueue } from '../arguments.js';
+import { makeFolder, syncFolder } from '../durable-files.js';
+import { emitWarning, quote, type WarningHandler } from '../plain-text.js';
+import { detectJob, resolveRanks } from '../ranks.js';
+import { convert, type Conversion, type ConvertOptions } from '../tensors/convert.js';
+import { planFile } from '../tensors/file-plan.js';
+import { awaitCommands } from '../tensors/memory.js';
+import type { OnHost } from '../tensors/model.js';
+import type { TransferOptions } from '../tensors/progress.js';
+import { checkAxis } from '../tensors/selection.js';
+import { checkTensors, toMap, type ByName, type TensorData, type Tensors } from '../tensors/tensor.js';
+import { BackgroundFailures } from './background-failures.js';
+import { encodeMeta } from './meta.js';
+import { restore, type Restored, type RestoreOptions } from './restore.js';
+import { reportSteps, type StepReport } from './search.js';
+import { Snapshot } from './snapshot.js';
+import { writeStep, type PendingStep, type Site } from './write-step.js';
+
+export interface CheckpointOptions {
+  /** How many of the last saves to keep. All by default. */
+  keep?: number;
+  /** The steps between saves, for `shouldSave`. */
+  every?: number;
+  /** By default the launcher's. */
+  rank?: number;
+  worldSize?: number;
+  /** A name that all ranks of this run share, and no other run. By default the launcher's. */
+  job?: string;
+  /** How long a rank that has written its shard waits for the others. Half an hour by default. */
+  timeoutMs?: number;
+  /** By default `process.emitWarning`. */
+  onWarning?: WarningHandler;
+}
+
+export interface SaveOptions<Meta = unknown> extends TransferOptions {
+  /** JSON data to keep with the tensors. */
+  meta?: Meta;
+  /** For each tensor that is this rank's part of a larger one, the axis along which the parts join in rank order. */
+  split?: ByName<number>;
+}
+
+export interface Checkpoints<Meta = unknown> extends AsyncDisposable {
+  readonly rank: number;
+  readonly worldSize: number;
+  /** Whether `every` divides the step. */
+  shouldSave(step: number): boolean;
+  /** Resolves once the step is durable on every rank. The tensors must not change until then. */
+  save(step: number, tensors: Tensors, options?: SaveOptions<Meta>): Promise<void>;
+  /** Resolves once the tensors have been copied. If nothing awaits `done`, the next save or `close` throws its failure. */
+  saveAsync(step: number, tensors: Tensors, options?: SaveOptions<Meta>): Promise<{ done: Promise<void> }>;
+  /** The last checkpoint that is whole, or `undefined` if none was ever completed. Throws if all are damaged. */
+  restore(options?: OnHost<RestoreOptions>): Promise<Restored<Meta> | undefined>;
+  restore(options: RestoreOptions): Promise<Restored<Meta, TensorData> | undefined>;
+  /** The steps in the folder, the last saved first. Sizes are checked, but no data is read. */
+  list(): Promise<StepReport[]>;
+  /** Writes a checkpoint as one safetensors file, with the parts of split tensors joined. */
+  consolidate(path: string, options?: Omit<ConvertOptions, 'maxInflatedBytes' | 'onWarning'>): Promise<Conversion>;
+  /** Waits for the saves under way. */
+  close(): Promise<void>;
+}
+
+const DEFAULT_TIMEOUT_MS = 30 * 60_000;
+
+/** Opens a folder of checkpoints, and makes it if need be. */
+export async function openCheckpoints<Meta = unknown>(
+  queue: Queue,
+  folder: string,
+  options: CheckpointOptions = {},
+): Promise<Checkpoints<Meta>> {
+  const operation = 'openCheckpoints';
+  const details = { operation, path: checkPath(folder, operation) };
+  checkOptions(options, ['keep', 'every', 'rank', 'worldSize', 'job', 'timeoutMs', 'onWarning'], operation);
+  checkCallback(options.onWarning, 'onWarning', operation);
+  checkQueue(queue, operation);
+  if (!queue.capabilities.realFiles) {
+    const reason = `${queue.backend} has no real files, and a checkpoint needs folders and renames. Use another backend`;
+    throw new SyclfsError('ERR_UNSUPPORTED', reason, details);
+  }
+  const { keep = Infinity, every = 1, timeoutMs = DEFAULT_TIMEOUT_MS, onWarning = emitWarning } = options;
+  if (keep !== Infinity) checkCount(keep, 'keep', details, 1);
+  if (timeoutMs !== Infinity) checkCount(timeoutMs, 'timeoutMs', details);
+  checkCount(every, 'every', details, 1);
+  const ranks = resolveRanks(options, operation);
+  const { job: jobName = detectJob(ranks) } = options;
+  if (typeof jobName !== 'string') throw invalidArgument('job', 'a string', jobName, details);
+  const job = createHash('sha256').update(jobName).digest('hex').slice(0, 8);
+
+  const path = resolve(folder);
+  await makeFolder(path).catch((error: unknown) => {
+    throw toSyclfsError(error, details);
+  });
+  // Someone else may have made the folder a moment ago. Its parent need not be readable.
+  await syncFolder(dirname(path)).catch(() => {});
+  const site = { queue, folder: path, ...ranks, job, keep, timeoutMs, onWarning, damaged: new Set<string>() };
+  return new CheckpointFolder(site, every) as Checkpoints<Meta>;
+}
+
+class CheckpointFolder {
+  readonly rank: number;
+  readonly worldSize: number;
+  readonly #site: Site;
+  readonly #every: number;
+  readonly #snapshot: Snapshot;
+  readonly #failures = new BackgroundFailures();
+  /** Settles when the calls so far have ended. They take turns, so steps commit in the order of their calls. */
+  #idle: Promise<unknown> = Promise.resolve();
+  #isClosed = false;
+
+  constructor(site: Site, every: number) {
+    [this.rank, this.worldSize, this.#site, this.#every] = [site.rank, site.worldSize, site, every];
+    this.#snapshot = new Snapshot(site.queue);
+  }
+
+  shouldSave(step: number): boolean {
+    return checkCount(step, 'step', { operation: 'shouldSave' }) % this.#every === 0;
+  }
+
+  async save(step: number, tensors: Tensors, options: SaveOptions = {}): Promise<void> {
+    const pending = this.#prepare(step, tensors, options, 'save');
+    return this.#inTurn('save', async () => {
+      await this.#beforeSave();
+      await writeStep(this.#site, pending, 'save');
+    });
+  }
+
+  async saveAsync(step: number, tensors: Tensors, options: SaveOptions = {}): Promise<{ done: Promise<void> }> {
+    const pending = this.#prepare(step, tensors, options, 'saveAsync');
+    return new Promise((resolve, reject) => {
+      this.#inTurn('saveAsync', async () => {
+        await this.#beforeSave();
+        throwIfCancelled(pending.signal, { operation: 'saveAsync', path: this.#site.folder });
+        const plan = await this.#snapshot.take(pending.plan);
+        const work = writeStep(this.#site, { ...pending, plan }, 'saveAsync');
+        resolve({ done: this.#failures.watch(work, (error) => this.#site.onWarning(error.message)) });
+        await work.catch(() => {});
+      }).catch(reject);
+    });
+  }
+
+  async restore(options: RestoreOptions = {}): Promise<Restored<unknown, TensorData> | undefined> {
+    return this.#inTurn('restore', () => restore(this.#site, options));
+  }
+
+  async list(): Promise<StepReport[]> {
+    return this.#inTurn('list', () => reportSteps({ folder: this.#site.folder }, 'list'));
+  }
+
+  async consolidate(path: string, options: ConvertOptions = {}): Promise<Conversion> {
+    const { queue, folder, onWarning } = this.#site;
+    return this.#inTurn('consolidate', () =>
+      convert(queue, { folder }, path, { ...options, onWarning }, 'consolidate'),
+    );
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#idle;
+    this.#snapshot.release();
+    this.#failures.throwUnnoticed();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #inTurn<T>(operation: string, work: () => Promise<T>): Promise<T> {
+    if (this.#isClosed) {
+      const details = { operation, path: this.#site.folder };
+      throw new SyclfsError('ERR_CLOSED', 'the checkpoints are closed. Open them again', details);
+    }
+    const result = this.#idle.then(work);
+    this.#idle = result.catch(() => {}).then(() => {});
+    return result;
+  }
+
+  async #beforeSave(): Promise<void> {
+    this.#failures.throwUnnoticed();
+    await awaitCommands(this.#site.queue);
+  }
+
+  #prepare(step: number, tensors: Tensors, options: SaveOptions, operation: string): PendingStep {
+    const details = { operation, path: this.#site.folder };
+    checkCount(step, 'step', details);
+    checkOptions(options, ['meta', 'split', 'signal', 'onProgress'], operation);
+    checkCallback(options.onProgress, 'onProgress', operation);
+    const checked = checkTensors(tensors, details);
+    const splitAxes = new Map<string, number | undefined>([...checked.keys()].map((name) => [name, undefined]));
+    for (const [name, axis] of toMap(options.split ?? {}, 'split', details)) {
+      const tensor = checked.get(name);
+      if (!tensor)
+        throw new SyclfsError('ERR_INVALID_ARGUMENT', `split names ${quote(name)}, which is not saved`, details);
+      splitAxes.set(name, checkAxis(axis, name, tensor.shape, details));
+    }
+    const { signal, onProgress } = options;
+    const plan = planFile('safetensors', checked, undefined, details);
+    return { step, plan, splitAxes, meta: encodeMeta(options.meta, details), signal, onProgress };
+  }
+}

@@ -1,0 +1,139 @@
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { SyclfsError, type ErrorCode } from '@syclfs/core';
+import { toSyclfsError } from '@syclfs/core/backend';
+import { crc32c } from '@syclfs/native';
+import { isRecord } from '../lenient-json.js';
+import { quote } from '../plain-text.js';
+import { isDtype, isShape } from '../tensors/dtypes.js';
+import type { TensorInfo } from '../tensors/tensor.js';
+import { errorCode, MANIFEST_NAME, shardName } from './layout.js';
+
+const FORMAT = 'syclfs-checkpoint';
+const VERSION = 1;
+const MAX_MANIFEST_BYTES = 500_000_000;
+
+export interface TensorRecord extends TensorInfo {
+  readonly name: string;
+  readonly crc32c: number;
+  /** Set if this is the rank's part of a tensor that is split along this axis. */
+  readonly splitAxis?: number;
+}
+
+export interface ShardRecord {
+  readonly byteLength: number;
+  readonly headerCrc32c: number;
+  readonly meta?: unknown;
+  readonly tensors: readonly TensorRecord[];
+}
+
+export interface Manifest {
+  readonly step: number;
+  /** One for each rank, in order. */
+  readonly shards: readonly ShardRecord[];
+}
+
+export function encodeManifest({ step, shards }: Manifest): string {
+  const body = { format: FORMAT, version: VERSION, step, shards };
+  const text = `${JSON.stringify({ ...body, crc32c: checksumOf(body) })}\n`;
+  if (Buffer.byteLength(text) <= MAX_MANIFEST_BYTES) return text;
+  const reason = `the manifest would pass the limit of ${MAX_MANIFEST_BYTES} bytes. Move data from meta into tensors`;
+  throw new SyclfsError('ERR_TOO_LARGE', reason);
+}
+
+/** Of the compact form, so that a manifest stays valid if it is reformatted. */
+function checksumOf(body: object): number {
+  return crc32c(Buffer.from(JSON.stringify(body)));
+}
+
+/** Throws `ERR_CORRUPT` for a damaged one, `ERR_UNSUPPORTED` for a newer version, and `ERR_FORMAT` for a stranger's. */
+export async function readManifest(folder: string, operation: string): Promise<Manifest> {
+  const path = join(folder, MANIFEST_NAME);
+  const failure = (code: ErrorCode, reason: string): SyclfsError => new SyclfsError(code, reason, { operation, path });
+  let fields: unknown;
+  try {
+    if ((await stat(path)).size > MAX_MANIFEST_BYTES) {
+      throw failure('ERR_UNSUPPORTED', `the manifest is longer than the limit of ${MAX_MANIFEST_BYTES} bytes`);
+    }
+    fields = JSON.parse((await readFile(path, 'utf8')).trim());
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') throw failure('ERR_CORRUPT', 'the manifest is missing');
+    if (!(error instanceof SyntaxError)) throw toSyclfsError(error, { operation, path });
+    throw failure('ERR_CORRUPT', 'the manifest is damaged: it is not JSON');
+  }
+  if (!isRecord(fields) || fields.format !== FORMAT) throw failure('ERR_FORMAT', 'this is no manifest of a checkpoint');
+  const { crc32c: checksum, ...body } = fields;
+  if (typeof body.version === 'number' && body.version > VERSION) {
+    const reason = `the checkpoint has format version ${body.version}, and this release reads up to ${VERSION}`;
+    throw failure('ERR_UNSUPPORTED', `${reason}. Upgrade @syclfs/ml`);
+  }
+  if (!isManifest(body) || checksum !== checksumOf(body)) {
+    throw failure('ERR_CORRUPT', 'the manifest is damaged: it does not match its checksum');
+  }
+  return body;
+}
+
+function isManifest(value: Record<string, unknown>): value is Record<string, unknown> & Manifest {
+  const isTensor = (tensor: unknown): boolean =>
+    isRecord(tensor) &&
+    typeof tensor.name === 'string' &&
+    isDtype(tensor.dtype) &&
+    isShape(tensor.shape) &&
+    (tensor.splitAxis === undefined || tensor.shape.some((_, axis) => axis === tensor.splitAxis));
+  const isShard = (shard: unknown): boolean =>
+    isRecord(shard) && Array.isArray(shard.tensors) && shard.tensors.every(isTensor);
+  const { step, shards } = value;
+  return Number.isSafeInteger(step) && Array.isArray(shards) && shards.length > 0 && shards.every(isShard);
+}
+
+/** As `readManifest`, and checks that each shard is there with its size. No data is read. */
+export async function checkStep(folder: string, operation: string): Promise<Manifest> {
+  const manifest = await readManifest(folder, operation);
+  for (const [rank, { byteLength }] of manifest.shards.entries()) {
+    const details = { operation, path: join(folder, shardName(rank)) };
+    const { size } = await stat(details.path).catch((error: unknown) => {
+      if (errorCode(error) !== 'ENOENT') throw toSyclfsError(error, details);
+      throw new SyclfsError('ERR_CORRUPT', 'the shard is missing', details);
+    });
+    if (size !== byteLength) {
+      throw new SyclfsError('ERR_CORRUPT', `the shard has ${size} bytes, but ${byteLength} were saved`, details);
+    }
+  }
+  return manifest;
+}
+
+/** What the ranks saved under one name. */
+export interface SavedTensor {
+  /** `copies` are all alike; `parts` join along an axis; `own` tensors differ from rank to rank. */
+  readonly kind: 'copies' | 'parts' | 'own';
+  readonly holders: readonly { readonly rank: number; readonly record: TensorRecord }[];
+}
+
+/** Throws what `refuse` makes if the parts of a split tensor do not fit together. */
+export function groupByName(
+  shards: Manifest['shards'],
+  refuse: (reason: string) => SyclfsError,
+): Map<string, SavedTensor> {
+  const byName = new Map<string, { rank: number; record: TensorRecord }[]>();
+  shards.forEach(({ tensors }, rank) => {
+    for (const record of tensors) {
+      if (!byName.has(record.name)) byName.set(record.name, []);
+      byName.get(record.name)!.push({ rank, record });
+    }
+  });
+  const outline = ({ dtype, shape, splitAxis }: TensorRecord): string =>
+    `${dtype} [${shape.map((size, axis) => (axis === splitAxis ? 'split' : size)).join(', ')}]`;
+  return new Map(
+    [...byName].map(([name, holders]): [string, SavedTensor] => {
+      const first = holders[0]!;
+      const odd = holders.find(({ record }) => outline(record) !== outline(first.record));
+      if (holders.every(({ record }) => record.splitAxis === undefined)) {
+        const areAlike = !odd && holders.every(({ record }) => record.crc32c === first.record.crc32c);
+        return [name, { kind: areAlike ? 'copies' : 'own', holders }];
+      }
+      if (!odd) return [name, { kind: 'parts', holders }];
+      const [one, other] = [first, odd].map(({ rank, record }) => `${outline(record)} on rank ${rank}`);
+      throw refuse(`the parts of ${quote(name)} do not fit together: ${one}, but ${other}`);
+    }),
+  );
+}

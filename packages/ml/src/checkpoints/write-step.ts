@@ -1,0 +1,127 @@
+import { rename, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { SyclfsError, type Queue } from '@syclfs/core';
+import { throwIfCancelled, toSyclfsError } from '@syclfs/core/backend';
+import { makeFolder, syncFolder, writeSynced } from '../durable-files.js';
+import type { WarningHandler } from '../plain-text.js';
+import type { Ranks } from '../ranks.js';
+import type { FilePlan } from '../tensors/file-plan.js';
+import { writeSequentially } from '../tensors/file-writer.js';
+import { startTransfer, type TransferOptions } from '../tensors/progress.js';
+import type { Tensor, TensorData } from '../tensors/tensor.js';
+import { follow, lead, type Outcome } from './agreement.js';
+import { isSameSave, RECEIPT_NAME, sweepAttempts, withAttempt, type Attempt } from './attempt.js';
+import { errorCode, listSteps, MANIFEST_NAME, shardName, stepName, type SavedStep } from './layout.js';
+import { encodeManifest, groupByName, type ShardRecord, type TensorRecord } from './manifest.js';
+import { prune } from './retention.js';
+
+/** A folder of checkpoints, as one rank uses it. */
+export interface Site extends Ranks {
+  readonly queue: Queue;
+  readonly folder: string;
+  readonly job: string;
+  readonly keep: number;
+  readonly timeoutMs: number;
+  readonly onWarning: WarningHandler;
+  /** The steps that a restore has found damaged, by path. */
+  readonly damaged: Set<string>;
+}
+
+export interface PendingStep extends TransferOptions {
+  readonly step: number;
+  readonly plan: FilePlan<Tensor<TensorData>>;
+  /** The tensors' names in the caller's order, each with the axis along which it is split. */
+  readonly splitAxes: ReadonlyMap<string, number | undefined>;
+  readonly meta: unknown;
+}
+
+/** Resolves once the step is durable on every rank. Only then are older steps removed. */
+export async function writeStep(site: Site, pending: PendingStep, operation: string): Promise<void> {
+  const { folder, rank, worldSize, job } = site;
+  const { step, signal } = pending;
+  const details = { operation, path: folder };
+  const warnOf = (what: string) => (error: unknown) =>
+    site.onWarning(`${what}: ${toSyclfsError(error, details).message}`);
+  let steps: SavedStep[] = [];
+  try {
+    throwIfCancelled(signal);
+    await makeFolder(folder);
+    await sweepAttempts(folder).catch(warnOf('What a crashed save left could not be removed'));
+    await withAttempt(folder, { step, worldSize, job }, rank, async (attempt) => {
+      const commitStep = async (shards: ShardRecord[]): Promise<void> => {
+        groupByName(shards, (reason) => new SyclfsError('ERR_INVALID_ARGUMENT', reason));
+        await writeSynced(join(attempt.path, MANIFEST_NAME), encodeManifest({ step, shards }));
+        throwIfCancelled(signal);
+        steps = await commit(folder, attempt);
+      };
+      if (worldSize === 1) return commitStep([await writeShard(site, pending, attempt)]);
+
+      const outcome: Outcome = await writeShard(site, pending, attempt).catch((error: unknown) => toSyclfsError(error));
+      const patience = { timeoutMs: site.timeoutMs, signal };
+      if (rank === 0) return lead(attempt, outcome, patience, commitStep);
+      await follow(attempt, outcome, patience).catch((error: unknown) => {
+        throw outcome instanceof Error ? outcome : error;
+      });
+    });
+  } catch (thrown) {
+    const { code, reason } = toSyclfsError(thrown);
+    throw new SyclfsError(code, `step ${step} was not saved: ${reason}`, { ...details, cause: thrown });
+  }
+  if (steps[0]?.step === step && steps[1] && steps[1].step > step && !site.damaged.has(steps[1].path)) {
+    site.onWarning(`Step ${step} was saved after step ${steps[1].step}, and is now the one that restore() gives`);
+  }
+  await prune(steps, site.keep, site.damaged).catch(warnOf(`Step ${step} is safe, but an older one was not removed`));
+}
+
+async function writeShard(site: Site, pending: PendingStep, attempt: Attempt): Promise<ShardRecord> {
+  const { plan, splitAxes, meta } = pending;
+  const path = join(attempt.path, shardName(site.rank));
+  const { signal, advance } = startTransfer(pending, plan.byteLength);
+  try {
+    const records = new Map<string, TensorRecord>();
+    const options = { signal, onWritten: advance };
+    const headerCrc32c = await writeSequentially(site.queue, path, plan.byteLength, options, async (writer) => {
+      const sum = await writer.append(plan.header, true);
+      for (const { name, dtype, shape, data } of plan.tensors) {
+        records.set(name, {
+          name,
+          dtype,
+          shape,
+          splitAxis: splitAxes.get(name),
+          crc32c: await writer.append(data, true),
+        });
+      }
+      return sum;
+    });
+    const tensors = [...splitAxes.keys()].map((name) => records.get(name)!);
+    const record = { byteLength: plan.byteLength, headerCrc32c, meta, tensors };
+    if (site.rank > 0) await writeFile(join(attempt.path, RECEIPT_NAME), JSON.stringify(record));
+    return record;
+  } catch (error) {
+    await rm(path, { force: true }).catch(() => {});
+    // The space may be held by a crash on another machine, or in an earlier container, too recent to have been swept.
+    const isExpendable = (other: Attempt): boolean => other.rank === site.rank || !isSameSave(other, attempt);
+    const isFull = ['ENOSPC', 'EDQUOT'].includes(errorCode(error));
+    if (!isFull || !(await sweepAttempts(site.folder, isExpendable).catch(() => 0))) throw error;
+    return writeShard(site, pending, attempt);
+  }
+}
+
+/** Turns the attempt into a step with one rename. Returns the folder's steps, all of whose names are then durable. */
+async function commit(folder: string, attempt: Attempt): Promise<SavedStep[]> {
+  await syncFolder(attempt.path);
+  for (let sequence = 0, tries = 1; ; tries++) {
+    sequence = Math.max(sequence, (await listSteps(folder))[0]?.sequence ?? 0) + 1;
+    try {
+      await rename(attempt.path, join(folder, stepName(attempt.step, sequence)));
+      break;
+    } catch (error) {
+      // Another saver, or a stranger's file, has the name.
+      if (!['ENOTEMPTY', 'EEXIST', 'ENOTDIR'].includes(errorCode(error)) || tries === 1000) throw error;
+    }
+  }
+  // Listed before the sync, so that no step is removed in favour of another saver's that is not yet durable.
+  const steps = await listSteps(folder);
+  await syncFolder(folder);
+  return steps;
+}

@@ -1,0 +1,98 @@
+import { SyclfsError } from '@syclfs/core';
+import { quote } from '../plain-text.js';
+import { checkDisjoint, wholeEntry, type Catalog, type Entry } from './catalog.js';
+import { inflate } from './inflate.js';
+import { readNpyHeader } from './npy.js';
+import { PICKLE_REMEDY } from './sniff.js';
+import type { SourceFile } from './source-file.js';
+import { crc32, findMemberData, readZipDirectory, type ZipMember } from './zip.js';
+
+const [STORED, DEFLATED] = [0, 8];
+/** No deflate stream expands by more. */
+const MAX_DEFLATE_RATIO = 1032;
+
+/** By default an archive may inflate to 1 GiB, or to a hundred times its size if that is more. */
+export async function readNpz(
+  file: SourceFile,
+  maxInflatedBytes = Math.max(2 ** 30, 100 * file.byteLength),
+): Promise<Catalog> {
+  const directory = await readZipDirectory(file);
+  // Archivers add folders, and on macOS a resource fork for each file.
+  const files = directory.filter(({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'));
+  const members = files.filter(({ name }) => name.endsWith('.npy'));
+  if (files.some(({ name }) => /(^|\/)data\.pkl$/.test(name))) {
+    throw file.error('ERR_UNSUPPORTED', `this is a PyTorch archive, which holds a pickle. ${PICKLE_REMEDY}`);
+  }
+  if (members.length === 0 && files.length > 0) {
+    throw file.error('ERR_FORMAT', 'this is a zip archive with no .npy in it. Unpack it, and name the tensor file');
+  }
+  const inflatedBytes = members.reduce((sum, member) => sum + (member.method === STORED ? 0 : member.inflatedBytes), 0);
+  if (inflatedBytes > maxInflatedBytes) {
+    const reason = `the archive would inflate to ${inflatedBytes} bytes, and the limit is ${maxInflatedBytes}`;
+    throw file.error('ERR_UNSUPPORTED', `${reason}. If you trust it, raise maxInflatedBytes`);
+  }
+  checkDisjoint(
+    file,
+    members.map(({ name, headerPosition, compressedBytes }) => ({
+      name,
+      position: headerPosition,
+      byteLength: compressedBytes + 1,
+    })),
+  );
+
+  const entries = new Map<string, Entry | SyclfsError>();
+  for (const member of members) {
+    const name = member.name.slice(0, -'.npy'.length);
+    if (entries.has(name)) throw file.corrupt(`the archive has two arrays named ${quote(name)}`);
+    const entry = await readMember(file, name, member).catch((error: unknown) => {
+      if (error instanceof SyclfsError && error.code === 'ERR_UNSUPPORTED') return error;
+      throw error;
+    });
+    entries.set(name, entry);
+  }
+  return { format: 'npz', metadata: {}, entries };
+}
+
+async function readMember(file: SourceFile, name: string, member: ZipMember): Promise<Entry> {
+  const { method, compressedBytes, inflatedBytes } = member;
+  if (member.isEncrypted || (method !== STORED && method !== DEFLATED)) {
+    const how = member.isEncrypted ? 'encrypted' : `compressed by method ${method}`;
+    throw file.error('ERR_UNSUPPORTED', `${quote(name)} is ${how}. Save it with numpy.savez or savez_compressed`);
+  }
+  if (method === STORED ? inflatedBytes !== compressedBytes : inflatedBytes > compressedBytes * MAX_DEFLATE_RATIO) {
+    throw file.corrupt(`${quote(name)} claims ${inflatedBytes} bytes, which its ${compressedBytes} cannot hold`);
+  }
+  const position = await findMemberData(file, member);
+
+  let start: Buffer = Buffer.alloc(0);
+  const { headerBytes, ...header } = await readNpyHeader(file, name, async (byteLength) => {
+    if (method === STORED) start = await file.bytes(position, Math.min(byteLength, inflatedBytes), quote(name));
+    else if (start.length < byteLength) start = await inflateStart(file, name, position, compressedBytes, byteLength);
+    if (start.length < byteLength) throw file.corrupt(`${quote(name)} is truncated within its header`, position);
+    return start.subarray(0, byteLength);
+  });
+  if (headerBytes + header.byteLength !== inflatedBytes) {
+    const reason = `${quote(name)} needs ${header.byteLength} bytes for its shape, but has ${inflatedBytes - headerBytes}`;
+    throw file.corrupt(reason, position);
+  }
+  const initial = await crc32(start.subarray(0, headerBytes), 0);
+  const checksum = { update: crc32, initial, expected: member.crc32, isRequired: method === DEFLATED };
+  return method === STORED
+    ? wholeEntry({ ...header, file, checksum, position: position + headerBytes })
+    : wholeEntry({ ...header, file, checksum, position, deflated: { compressedBytes, headerBytes } });
+}
+
+async function inflateStart(
+  file: SourceFile,
+  name: string,
+  position: number,
+  compressedBytes: number,
+  byteLength: number,
+): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of inflate(file, name, position, compressedBytes, 4096)) {
+    chunks.push(chunk);
+    if ((byteLength -= chunk.length) <= 0) break;
+  }
+  return Buffer.concat(chunks);
+}

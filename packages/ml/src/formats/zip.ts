@@ -1,0 +1,116 @@
+import { setImmediate } from 'node:timers/promises';
+import zlib from 'node:zlib';
+import { bytesOf } from '@syclfs/core/backend';
+import { quote } from '../plain-text.js';
+import type { SourceFile } from './source-file.js';
+
+const MAX_DIRECTORY_BYTES = 100_000_000;
+const [END_BYTES, LOCATOR_BYTES, RECORD_BYTES, LOCAL_BYTES] = [22, 20, 46, 30];
+const CRC_SLICE_BYTES = 4 << 20;
+const IN_ZIP64_FIELD = 0xffffffff;
+
+export interface ZipMember {
+  readonly name: string;
+  readonly isEncrypted: boolean;
+  readonly method: number;
+  readonly crc32: number;
+  readonly compressedBytes: number;
+  readonly inflatedBytes: number;
+  readonly headerPosition: number;
+}
+
+export async function readZipDirectory(file: SourceFile): Promise<ZipMember[]> {
+  const { position, byteLength, count } = await findDirectory(file);
+  file.require(position + byteLength, 'its directory');
+  if (byteLength > MAX_DIRECTORY_BYTES) {
+    throw file.error(
+      'ERR_UNSUPPORTED',
+      `the directory has ${byteLength} bytes, and the limit is ${MAX_DIRECTORY_BYTES}`,
+    );
+  }
+  const directory = await file.bytes(position, byteLength, 'its directory');
+  const members: ZipMember[] = [];
+  for (let at = 0; at < byteLength;) {
+    const damaged = (): Error => file.corrupt("the archive's directory is damaged", position + at);
+    if (at + RECORD_BYTES > byteLength || directory.readUInt32LE(at) !== 0x02014b50) throw damaged();
+    const nameEnd = at + RECORD_BYTES + directory.readUInt16LE(at + 28);
+    const extraEnd = nameEnd + directory.readUInt16LE(at + 30);
+    const next = extraEnd + directory.readUInt16LE(at + 32);
+    if (next > byteLength) throw damaged();
+    const wideValues = zip64Values(directory.subarray(nameEnd, extraEnd));
+    const [inflatedBytes, compressedBytes, headerPosition] = [24, 20, 42].map((offset) => {
+      const narrow = directory.readUInt32LE(at + offset);
+      const value = narrow === IN_ZIP64_FIELD ? wideValues.shift() : narrow;
+      if (!Number.isSafeInteger(value)) throw damaged();
+      return value;
+    }) as [number, number, number];
+    members.push({
+      name: directory.toString('utf8', at + RECORD_BYTES, nameEnd),
+      isEncrypted: (directory.readUInt16LE(at + 8) & 1) === 1,
+      method: directory.readUInt16LE(at + 10),
+      crc32: directory.readUInt32LE(at + 16),
+      compressedBytes,
+      inflatedBytes,
+      headerPosition,
+    });
+    at = next;
+  }
+  // Writers without zip64 let the count wrap.
+  if (members.length % 0x10000 !== count % 0x10000) throw file.corrupt("the archive's directory is incomplete");
+  return members;
+}
+
+async function findDirectory(file: SourceFile): Promise<{ position: number; byteLength: number; count: number }> {
+  const tailBytes = Math.min(file.byteLength, LOCATOR_BYTES + END_BYTES + 0xffff);
+  const tail = await file.bytes(file.byteLength - tailBytes, tailBytes, 'its directory');
+  const end = tailBytes < END_BYTES ? -1 : tail.lastIndexOf('PK\x05\x06', tailBytes - END_BYTES, 'latin1');
+  if (end < 0) throw file.corrupt('the archive is truncated: it has no directory at its end', file.byteLength);
+  if (end < LOCATOR_BYTES || tail.readUInt32LE(end - LOCATOR_BYTES) !== 0x07064b50) {
+    const count = tail.readUInt16LE(end + 10);
+    return { position: tail.readUInt32LE(end + 16), byteLength: tail.readUInt32LE(end + 12), count };
+  }
+  const record = await file.bytes(Number(tail.readBigUInt64LE(end - 12)), 56, 'its directory');
+  if (record.readUInt32LE() !== 0x06064b50) throw file.corrupt("the archive's directory is damaged");
+  const wide = (offset: number): number => Number(record.readBigUInt64LE(offset));
+  return { position: wide(48), byteLength: wide(40), count: wide(32) };
+}
+
+function zip64Values(extra: Buffer): number[] {
+  for (let at = 0; at + 4 <= extra.length; at += 4 + extra.readUInt16LE(at + 2)) {
+    if (extra.readUInt16LE(at) !== 1) continue;
+    const length = Math.min(extra.readUInt16LE(at + 2), extra.length - at - 4) >> 3;
+    return Array.from({ length }, (_, i) => Number(extra.readBigUInt64LE(at + 4 + 8 * i)));
+  }
+  return [];
+}
+
+/** Where a member's data starts. */
+export async function findMemberData(file: SourceFile, member: ZipMember): Promise<number> {
+  const what = `the member ${quote(member.name)}`;
+  const header = await file.bytes(member.headerPosition, LOCAL_BYTES, what);
+  if (header.readUInt32LE() !== 0x04034b50) throw file.corrupt(`${what} is damaged`, member.headerPosition);
+  const position = member.headerPosition + LOCAL_BYTES + header.readUInt16LE(26) + header.readUInt16LE(28);
+  file.require(position + member.compressedBytes, what);
+  return position;
+}
+
+/** The CRC of zip. */
+export async function crc32(bytes: ArrayBufferView, previous: number): Promise<number> {
+  let crc = previous;
+  for (let done = 0; done < bytes.byteLength; done += CRC_SLICE_BYTES) {
+    if (done > 0) await setImmediate();
+    crc = updateCrc32(bytesOf(bytes, done, Math.min(CRC_SLICE_BYTES, bytes.byteLength - done)), crc);
+  }
+  return crc;
+}
+
+// Node has it from 20.15 on.
+const updateCrc32 = (zlib as Partial<typeof zlib>).crc32 ?? tableCrc32();
+
+function tableCrc32(): (bytes: Uint8Array, previous: number) => number {
+  const table = Int32Array.from({ length: 256 }, (_, crc) => {
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    return crc;
+  });
+  return (bytes, previous) => ~bytes.reduce((crc, byte) => table[(crc ^ byte) & 0xff]! ^ (crc >>> 8), ~previous) >>> 0;
+}

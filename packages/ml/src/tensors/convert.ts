@@ -1,0 +1,153 @@
+import { realpath, stat } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { SyclfsError, type Queue } from '@syclfs/core';
+import { checkOptions } from '@syclfs/core/backend';
+import { convertFloatsAsync, type FloatType } from '@syclfs/native';
+import { checkCallback, checkPath } from '../arguments.js';
+import type { StepSource } from '../checkpoints/search.js';
+import type { Catalog, Entry } from '../formats/catalog.js';
+import { FileSet } from '../formats/file-set.js';
+import { decode, type DecodeContext } from './decode.js';
+import { isConvertible, layoutOf, type Dtype, type FloatDtype } from './dtypes.js';
+import { chooseFormat, planFile, type WritableFormat } from './file-plan.js';
+import type { FileWriter } from './file-writer.js';
+import { loadTensors } from './load.js';
+import { allocateTensor, discard, piecesOf, StagingPool } from './memory.js';
+import { filterEntries } from './model.js';
+import { OPEN_OPTIONS, useCatalog, type OpenTensorsOptions } from './open.js';
+import type { TransferOptions } from './progress.js';
+import { writePlannedFile } from './save.js';
+import { checkFloatDtype, select } from './selection.js';
+import type { TensorInfo } from './tensor.js';
+
+const CONVERTED_BYTES = 8 << 20;
+
+export interface ConvertOptions extends OpenTensorsOptions, TransferOptions {
+  format?: WritableFormat;
+  /** Converts the floats, and leaves the other tensors as they are. */
+  as?: FloatDtype;
+  filter?: (name: string, info: TensorInfo) => boolean;
+}
+
+export interface Conversion {
+  format: WritableFormat;
+  tensorCount: number;
+  /** Of the file written. */
+  byteLength: number;
+  step?: number;
+}
+
+/** Streams whatever `openTensors` reads into one safetensors or npy file, which appears atomically. */
+export async function convertTensors(
+  queue: Queue,
+  input: string,
+  output: string,
+  options: ConvertOptions = {},
+): Promise<Conversion> {
+  return convert(queue, checkPath(input, 'convertTensors'), output, options, 'convertTensors');
+}
+
+export async function convert(
+  queue: Queue,
+  input: string | StepSource,
+  output: string,
+  options: ConvertOptions,
+  operation: string,
+): Promise<Conversion> {
+  const details = { operation, path: checkPath(output, operation) };
+  checkOptions(options, [...OPEN_OPTIONS, 'format', 'as', 'filter', 'onProgress'], operation);
+  checkCallback(options.filter, 'filter', operation);
+  checkFloatDtype(options.as, details);
+  const format = chooseFormat(options.format, details);
+  const files = new FileSet(queue, operation, options.signal);
+  const context = { queue, staging: new StagingPool(queue), signal: options.signal };
+  try {
+    return await useCatalog(files, input, options, async (catalog, step) => {
+      await checkNotAnInput(files, catalog, details);
+      const targets = new Map(
+        [...filterEntries(catalog.entries, options.filter)].map(([name, entry]) => [
+          name,
+          { dtype: (isConvertible(entry.dtype) && options.as) || entry.dtype, shape: entry.shape, entry },
+        ]),
+      );
+      const plan = planFile(format, targets, textMetadata(catalog), details);
+      await writePlannedFile(queue, plan, options, details, async (writer) => {
+        for (const { name, entry, dtype } of plan.tensors) await appendEntry(context, writer, name, entry, dtype);
+      });
+      return { format, tensorCount: targets.size, byteLength: plan.byteLength, ...(step !== undefined && { step }) };
+    });
+  } finally {
+    context.staging.close();
+    await files.close();
+  }
+}
+
+async function checkNotAnInput(
+  { queue, files }: FileSet,
+  { format }: Catalog,
+  details: { operation: string; path: string },
+): Promise<void> {
+  const identify = async (path: string): Promise<string> => {
+    const status = queue.capabilities.realFiles && (await stat(path, { bigint: true }).catch(() => undefined));
+    return status ? `${status.dev} ${status.ino}` : resolve(path);
+  };
+  // A step's folder is guarded whole, since its manifest is an input too.
+  const guard = (path: string): Promise<string> => identify(format === 'checkpoint' ? dirname(path) : path);
+  const output = await guard(
+    format === 'checkpoint' ? await realpath(details.path).catch(() => details.path) : details.path,
+  );
+  for (const { path } of files) {
+    if ((await guard(path)) !== output) continue;
+    throw new SyclfsError('ERR_INVALID_ARGUMENT', 'the output is a part of the input. Write to another path', details);
+  }
+}
+
+/** safetensors holds only strings, so other values become JSON. An index's total size no longer applies. */
+function textMetadata({ metadata }: Catalog): Record<string, string> {
+  const asText = (_key: string, value: unknown): unknown =>
+    typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value)) ? String(value) : value;
+  return Object.fromEntries(
+    Object.entries(metadata)
+      .filter(([key, value]) => key !== 'total_size' || typeof value === 'string')
+      .map(([key, value]) => [key, asText(key, value)] as const)
+      .map(([key, value]) => [key, typeof value === 'string' ? value : JSON.stringify(value, asText)]),
+  );
+}
+
+async function appendEntry(
+  context: DecodeContext,
+  writer: FileWriter,
+  name: string,
+  entry: Entry,
+  dtype: Dtype,
+): Promise<void> {
+  const { queue, staging, signal } = context;
+  if (entry.parts.length > 1 && entry.splitAxis !== 0) {
+    // The parts interleave, so this one tensor is put together in memory.
+    const as = dtype === entry.dtype ? undefined : (dtype as FloatDtype);
+    const selection = select(name, entry, { as }, { operation: 'convertTensors', path: entry.parts[0]!.file.path });
+    const into = allocateTensor(queue, selection, false);
+    try {
+      await loadTensors(queue, [{ ...selection, into }], false, { signal, advance() {} });
+      await writer.appendCopy(into);
+    } finally {
+      discard(queue, into);
+    }
+    return;
+  }
+  const scale = layoutOf(dtype).blockBytes / layoutOf(entry.dtype).blockBytes;
+  for (const stored of entry.parts) {
+    for await (const { bytes } of decode(context, name, stored)) {
+      if (dtype === entry.dtype) await writer.appendCopy(bytes);
+      else {
+        for (const [offset, length] of piecesOf(bytes.length, CONVERTED_BYTES / scale)) {
+          const buffer = staging.take(length * scale);
+          const [converted, source] = [buffer.subarray(0, length * scale), bytes.subarray(offset, offset + length)];
+          await convertFloatsAsync(converted, dtype as FloatType, source, entry.dtype as FloatType);
+          await writer.appendCopy(converted);
+          staging.give(buffer);
+        }
+      }
+    }
+  }
+}

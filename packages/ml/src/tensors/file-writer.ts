@@ -1,0 +1,114 @@
+import { DeviceArray, openFile, type HostFile, type Queue } from '@syclfs/core';
+import { crc32cAsync } from '@syclfs/native';
+import { TaskWindow } from '../concurrency.js';
+import { copyData, piecesOf, sliceBytes, StagingPool } from './memory.js';
+import type { TensorData } from './tensor.js';
+
+const WRITE_BYTES = 64 << 20;
+const WRITES_AT_ONCE = 3;
+const STAGING_BYTES = 8 << 20;
+/** Anything shorter is gathered with its neighbours. */
+const OWN_WRITE_BYTES = 1 << 20;
+
+export interface WriteOptions {
+  readonly signal?: AbortSignal;
+  readonly onWritten?: (byteLength: number) => void;
+}
+
+/** Creates a file, lets `produce` append to it, and syncs it. Nothing is in flight once it settles. */
+export async function writeSequentially<T>(
+  queue: Queue,
+  path: string,
+  byteLength: number,
+  options: WriteOptions,
+  produce: (writer: FileWriter) => Promise<T>,
+): Promise<T> {
+  const file = await openFile(queue, path, 'w', { signal: options.signal });
+  const writer = new FileWriter(queue, file, Math.min(byteLength, STAGING_BYTES), options);
+  let result: T;
+  try {
+    result = await produce(writer);
+    await writer.finish();
+    await file.sync();
+  } catch (error) {
+    await writer.close();
+    await file.close().catch(() => {});
+    throw error;
+  }
+  await writer.close();
+  await file.close();
+  return result;
+}
+
+export class FileWriter {
+  private readonly writes = new TaskWindow(WRITES_AT_ONCE);
+  private readonly pool: StagingPool;
+  private position = 0;
+  private staged?: { buffer: Uint8Array; filled: number };
+
+  constructor(
+    private readonly queue: Queue,
+    private readonly file: HostFile,
+    private readonly stagingBytes: number,
+    private readonly options: WriteOptions,
+  ) {
+    this.pool = new StagingPool(queue);
+  }
+
+  /** The data must stay as it is until the file is finished. Returns its CRC-32C, if asked to. */
+  async append(data: TensorData, isSummed = false): Promise<number> {
+    const isReachable = data instanceof DeviceArray ? !isSummed : data.buffer instanceof SharedArrayBuffer;
+    if (!isReachable || data.byteLength < OWN_WRITE_BYTES) return this.appendCopy(data, isSummed);
+    await this.flush();
+    let sum = 0;
+    for (const [offset, byteLength] of piecesOf(data.byteLength, WRITE_BYTES)) {
+      const piece = sliceBytes(data, offset, byteLength);
+      await this.write(piece);
+      // While the drive takes this piece and the ones before it.
+      if (isSummed) sum = await crc32cAsync(piece as ArrayBufferView, sum);
+    }
+    return sum;
+  }
+
+  /** As `append`, but the data may change as soon as this resolves. */
+  async appendCopy(data: TensorData, isSummed = false): Promise<number> {
+    let sum = 0;
+    for (let offset = 0; offset < data.byteLength;) {
+      const staged = (this.staged ??= { buffer: this.pool.take(this.stagingBytes), filled: 0 });
+      const byteLength = Math.min(data.byteLength - offset, this.stagingBytes - staged.filled);
+      const copy = staged.buffer.subarray(staged.filled, staged.filled + byteLength);
+      await copyData(this.queue, copy, sliceBytes(data, offset, byteLength));
+      if (isSummed) sum = await crc32cAsync(copy, sum);
+      offset += byteLength;
+      if ((staged.filled += byteLength) === this.stagingBytes) await this.flush();
+    }
+    return sum;
+  }
+
+  async finish(): Promise<void> {
+    await this.flush();
+    await this.writes.finish();
+  }
+
+  async close(): Promise<void> {
+    await this.writes.idle();
+    this.pool.close();
+  }
+
+  private async flush(): Promise<void> {
+    if (!this.staged) return;
+    const { buffer, filled } = this.staged;
+    this.staged = undefined;
+    await this.write(buffer.subarray(0, filled), () => this.pool.give(buffer));
+  }
+
+  private write(data: TensorData, onDone?: () => void): Promise<void> {
+    const { position } = this;
+    this.position += data.byteLength;
+    return this.writes.start(async () => {
+      await this.file.write(data, { position, signal: this.options.signal });
+      onDone?.();
+      this.options.onWritten?.(data.byteLength);
+    });
+  }
+}

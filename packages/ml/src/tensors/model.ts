@@ -1,0 +1,183 @@
+import { SyclfsError, type DeviceArray, type Queue } from '@syclfs/core';
+import { checkOptions, toSyclfsError } from '@syclfs/core/backend';
+import { checkCallback, checkPath } from '../arguments.js';
+import type { Catalog, Entry, TensorFormat } from '../formats/catalog.js';
+import { FileSet } from '../formats/file-set.js';
+import { quote } from '../plain-text.js';
+import { isConvertible, type FloatDtype } from './dtypes.js';
+import { loadTensors, type LoadRequest } from './load.js';
+import { OPEN_OPTIONS, useCatalog, type OpenTensorsOptions } from './open.js';
+import { startTransfer, type TransferOptions } from './progress.js';
+import { checkFloatDtype, select, type SelectOptions, type Slice } from './selection.js';
+import { checkArray, toMap, totalBytes, type ByName, type Tensor, type TensorData, type TensorInfo } from './tensor.js';
+
+export interface LoadOptions extends SelectOptions, TransferOptions {
+  /** An array to fill, in place of new memory. */
+  into?: TensorData;
+  /** Whether new memory is the device's. */
+  device?: boolean;
+}
+
+export interface LoadAllOptions extends TransferOptions {
+  filter?: (name: string, info: TensorInfo) => boolean;
+  /** Converts the floats, and leaves the other tensors as they are. */
+  as?: FloatDtype;
+  /** The part of each tensor to load; `undefined` for the whole. */
+  slice?: (name: string, info: TensorInfo) => Slice | undefined;
+  /** Arrays to fill, for some or all of the tensors. */
+  into?: ByName<TensorData>;
+  device?: boolean;
+}
+
+/** Options that leave every result in shared memory. */
+export type OnHost<Options> = Omit<Options, 'into' | 'device'> & { into?: undefined; device?: false };
+
+/** The tensors of a file, a set of shards or a checkpoint. */
+export interface TensorModel extends AsyncDisposable {
+  readonly format: TensorFormat;
+  readonly names: readonly string[];
+  readonly metadata: Readonly<Record<string, unknown>>;
+  info(name: string): TensorInfo;
+  load(name: string, options?: OnHost<LoadOptions>): Promise<Tensor>;
+  load(
+    name: string,
+    options: LoadOptions & ({ into: DeviceArray } | { into?: undefined; device: true }),
+  ): Promise<Tensor<DeviceArray>>;
+  load(name: string, options: LoadOptions & { into: Tensor['data'] }): Promise<Tensor>;
+  load(name: string, options: LoadOptions): Promise<Tensor<TensorData>>;
+  loadAll(options?: OnHost<LoadAllOptions>): Promise<Map<string, Tensor>>;
+  loadAll(options: LoadAllOptions): Promise<Map<string, Tensor<TensorData>>>;
+  /** Waits for the loads under way. Loaded tensors stay valid. */
+  close(): Promise<void>;
+}
+
+interface Details {
+  operation: string;
+  path: string;
+}
+
+const dropped = new FinalizationRegistry<FileSet>((files) => void files.close());
+
+/** Opens a tensor file, a shard index or a folder, and reads only its headers. */
+export async function openTensors(queue: Queue, path: string, options: OpenTensorsOptions = {}): Promise<TensorModel> {
+  checkPath(path, 'openTensors');
+  checkOptions(options, OPEN_OPTIONS, 'openTensors');
+  const files = new FileSet(queue, 'openTensors', options.signal);
+  try {
+    const model = await useCatalog(files, path, options, async (catalog) => new Model(files, path, catalog));
+    dropped.register(model, files);
+    return model as TensorModel;
+  } catch (error) {
+    await files.close();
+    throw error;
+  }
+}
+
+export function infoOf({ dtype, shape }: TensorInfo): TensorInfo {
+  return { dtype, shape: [...shape] };
+}
+
+/** The entries that a filter lets through. One that cannot be read is shown to it as empty, and throws if it passes. */
+export function filterEntries(entries: Catalog['entries'], filter: LoadAllOptions['filter']): Map<string, Entry> {
+  const chosen = new Map<string, Entry>();
+  for (const [name, entry] of entries) {
+    if (filter && !filter(name, entry instanceof SyclfsError ? { dtype: 'void0', shape: [] } : infoOf(entry))) continue;
+    if (entry instanceof SyclfsError) throw entry;
+    chosen.set(name, entry);
+  }
+  return chosen;
+}
+
+/** Gives each selection its array from `into`, all of which must find a use. */
+export function withArrays(selections: LoadRequest[], into: LoadAllOptions['into'], details: Details): LoadRequest[] {
+  const arrays = toMap(into ?? {}, 'into', details);
+  const requests = selections.map((selection) => {
+    const { name } = selection;
+    if (!arrays.has(name)) return selection;
+    const array = arrays.get(name);
+    checkArray(array, selection, `the array for ${quote(name)}`, details, true);
+    arrays.delete(name);
+    return { ...selection, into: array };
+  });
+  for (const name of arrays.keys()) {
+    throw new SyclfsError('ERR_INVALID_ARGUMENT', `into names ${quote(name)}, but no such tensor is loaded`, details);
+  }
+  return requests;
+}
+
+class Model {
+  readonly format: TensorFormat;
+  readonly names: readonly string[];
+  readonly metadata: Readonly<Record<string, unknown>>;
+  readonly #files: FileSet;
+  readonly #path: string;
+  readonly #entries: Catalog['entries'];
+  readonly #loads = new Set<Promise<unknown>>();
+  #closing?: Promise<void>;
+
+  constructor(files: FileSet, path: string, { format, metadata, entries }: Catalog) {
+    [this.format, this.names, this.metadata] = [format, [...entries.keys()], metadata];
+    [this.#files, this.#path, this.#entries] = [files, path, entries];
+  }
+
+  info(name: string): TensorInfo {
+    return infoOf(this.#entry(name, 'info'));
+  }
+
+  async load(name: string, options: LoadOptions = {}): Promise<Tensor<TensorData>> {
+    const details = { operation: 'load', path: this.#path };
+    checkOptions(options, ['rows', 'slice', 'as', 'into', 'device', 'signal', 'onProgress'], 'load');
+    const selection = select(name, this.#entry(name, 'load'), options, details);
+    const into = options.into === undefined ? undefined : new Map([[name, options.into]]);
+    return (await this.#run(withArrays([selection], into, details), options, details)).get(name)!;
+  }
+
+  async loadAll(options: LoadAllOptions = {}): Promise<Map<string, Tensor<TensorData>>> {
+    const details = { operation: 'loadAll', path: this.#path };
+    checkOptions(options, ['filter', 'as', 'slice', 'into', 'device', 'signal', 'onProgress'], 'loadAll');
+    checkCallback(options.filter, 'filter', 'loadAll');
+    checkCallback(options.slice, 'slice', 'loadAll');
+    checkFloatDtype(options.as, details);
+    const selections = [...filterEntries(this.#entries, options.filter)].map(([name, entry]) => {
+      const as = isConvertible(entry.dtype) ? options.as : undefined;
+      return select(name, entry, { as, slice: options.slice?.(name, infoOf(entry)) }, details);
+    });
+    return this.#run(withArrays(selections, options.into, details), options, details);
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= Promise.allSettled(this.#loads).then(() => this.#files.close()));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #entry(name: string, operation: string): Entry {
+    const entry = this.#entries.get(name);
+    if (entry instanceof SyclfsError) throw entry;
+    if (entry) return entry;
+    const some = this.names.slice(0, 3).map(quote).join(', ');
+    const reason = `no tensor is named ${quote(name)}. \`names\` lists the ${this.names.length} there are, such as ${some}`;
+    throw new SyclfsError('ERR_INVALID_ARGUMENT', reason, { operation, path: this.#path });
+  }
+
+  async #run(
+    requests: LoadRequest[],
+    options: TransferOptions & { device?: boolean },
+    details: Details,
+  ): Promise<Map<string, Tensor<TensorData>>> {
+    if (this.#closing) throw new SyclfsError('ERR_CLOSED', 'the model is closed. Open it again', details);
+    checkCallback(options.onProgress, 'onProgress', details.operation);
+    const transfer = startTransfer(options, totalBytes(requests));
+    const load = loadTensors(this.#files.queue, requests, options.device === true, transfer);
+    this.#loads.add(load);
+    try {
+      return await load;
+    } catch (error) {
+      throw error instanceof SyclfsError ? toSyclfsError(error, details) : error;
+    } finally {
+      this.#loads.delete(load);
+    }
+  }
+}
