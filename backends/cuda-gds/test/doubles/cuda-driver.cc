@@ -377,14 +377,10 @@ CUresult cuMemHostUnregister(void* pages) {
 
 CUresult cuMemHostGetDevicePointer(CUdeviceptr* address, void* pointer, unsigned) {
   ENTER(true);
-  if (!entry.isUser) return *address = uint64_t(pointer), CUDA_SUCCESS;
   const Allocation* found = state.memory.Find(uint64_t(pointer));
   if (!found || !found->host) return entry.Forbid("the memory is not registered");
   return *address = found->address + (static_cast<char*>(pointer) - found->host), CUDA_SUCCESS;
 }
-
-CUresult cuMemAllocHost(void** pointer, size_t bytes) { return *pointer = calloc(bytes, 1), CUDA_SUCCESS; }
-CUresult cuMemFreeHost(void* pointer) { return free(pointer), CUDA_SUCCESS; }
 
 CUresult cuMemGetAddressRange(CUdeviceptr* base, size_t* bytes, CUdeviceptr address) {
   ENTER(true);

@@ -8,7 +8,9 @@
 #include <dlfcn.h>
 
 #include <cerrno>
+#include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <vector>
@@ -41,7 +43,7 @@ struct State {
   bool isOpen = false;
   std::map<CUfileHandle_t, int> descriptors;
   std::map<const char*, size_t> buffers;
-  std::set<CUstream> streams;
+  std::map<CUstream, unsigned> streams;
   std::map<CUfileBatchHandle_t, Batch> batches;
   std::multiset<Use> uses;
 }& state = *new State;
@@ -92,6 +94,28 @@ ssize_t Transfer(const char* call, Use use, bool isWrite, size_t size, off_t pos
   EndUse(use);
   errno = error;
   return moved;
+}
+
+void CheckStream(const char* call, CUstream stream, uint64_t allInputs) {
+  LOCK;
+  const auto registered = state.streams.find(stream);
+  if (registered == state.streams.end()) return;
+  if (registered->second & CU_FILE_STREAM_PAGE_ALIGNED_INPUTS && allInputs % 4096 != 0) {
+    Violation(call, "the stream was promised aligned inputs");
+  }
+}
+
+CUfileError_t Later(CUstream stream, Use use, std::function<void()> work) {
+  using Job = std::function<void()>;
+  {
+    LOCK;
+    state.uses.insert(use);
+  }
+  const auto launch =
+      reinterpret_cast<decltype(&cuLaunchHostFunc)>(dlsym(dlopen("libcuda.so.1", RTLD_NOW), "cuLaunchHostFunc"));
+  const auto runOnce = [](void* job) { (*std::unique_ptr<Job>(static_cast<Job*>(job)))(); };
+  const CUresult result = launch(stream, runOnce, new Job([=] { work(), EndUse(use); }));
+  return {result ? CU_FILE_CUDA_DRIVER_ERROR : CU_FILE_SUCCESS, result};
 }
 
 void EndBatch(CUfileBatchHandle_t handle) {
@@ -262,7 +286,8 @@ CUfileError_t cuFileStreamRegister(CUstream stream, unsigned flags) {
   ENTER(flags);
   LOCK;
   const CUfileError_t status = REAL(cuFileStreamRegister)(stream, flags);
-  if (status.err == CU_FILE_SUCCESS && !state.streams.insert(stream).second) Violation(__func__, "registered twice");
+  if (status.err == CU_FILE_SUCCESS && !state.streams.emplace(stream, flags).second)
+    Violation(__func__, "registered twice");
   return status;
 }
 
@@ -273,14 +298,19 @@ CUfileError_t cuFileStreamDeregister(CUstream stream) {
   return REAL(cuFileStreamDeregister)(stream);
 }
 
-#define STREAM_TRANSFER(name, isWrite)                                                                                \
+// For device memory the real calls launch kernels through the CUDA runtime, which the driver's double cannot serve.
+// There the stream makes the real synchronous call instead, as late as the real one would.
+#define STREAM_TRANSFER(name, synchronous, isWrite)                                                                   \
   CUfileError_t name(CUfileHandle_t handle, void* base, size_t* size, off_t* position, off_t* offset, ssize_t* moved, \
                      CUstream stream) {                                                                               \
     ENTER(*size, *position, *offset);                                                                                 \
     CheckTransfer(__func__, {handle, base}, isWrite, *size, *position, *offset);                                      \
-    if (const auto count = Fault("lateCount")) return *moved = *count, CUfileError_t{};                               \
-    return REAL(name)(handle, base, size, position, offset, moved, stream);                                           \
+    CheckStream(__func__, stream, *size | *position | *offset | uintptr_t(base));                                     \
+    if (const auto count = Fault("lateCount")) return Later(stream, {handle, base}, [=] { *moved = *count; });        \
+    if (!IsDeviceMemory(__func__, base)) return REAL(name)(handle, base, size, position, offset, moved, stream);      \
+    return Later(stream, {handle, base},                                                                              \
+                 [=] { *moved = REAL(synchronous)(handle, base, *size, *position, *offset); });                       \
   }
 
-STREAM_TRANSFER(cuFileReadAsync, false)
-STREAM_TRANSFER(cuFileWriteAsync, true)
+STREAM_TRANSFER(cuFileReadAsync, cuFileRead, false)
+STREAM_TRANSFER(cuFileWriteAsync, cuFileWrite, true)
