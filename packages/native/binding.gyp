@@ -25,7 +25,7 @@
         "addon/thread_pool.cc"
       ],
       # Node unloads an addon with the last worker that used it, while the addon's own threads may live on.
-      "ldflags": ["-Wl,-z,nodelete", "-Wl,--exclude-libs,ALL"],
+      "ldflags": ["-Wl,-z,nodelete", "-Wl,-Bsymbolic", "-Wl,--exclude-libs,ALL"],
       "conditions": [
         ["liburing.startswith('/')", { "defines": ["SYCLFS_LIBURING"], "libraries": ["<(liburing)"] }]
       ]

@@ -11,7 +11,7 @@
 namespace syclfs {
 namespace {
 
-constexpr int64_t kInFlightBytes = 32 * MiB;
+constexpr int64_t kInFlightBytes = 64 * MiB;
 constexpr int64_t kBounceBytes = 8 * MiB;
 // One thread cannot fault in or copy as fast as a fast drive delivers, so a large transfer gets a few rings.
 constexpr int64_t kBytesPerRing = 16 * MiB;

@@ -7,7 +7,7 @@
 namespace syclfs {
 namespace {
 
-constexpr int64_t kInPlaceRequestBytes = 1 * MiB;
+constexpr int64_t kInPlaceRequestBytes = 4 * MiB;
 constexpr int64_t kCopiedRequestBytes = 512 * KiB;
 // Neighbours share a request up to this size, where reading the gap between them costs less than a second request.
 constexpr int64_t kMergedRequestBytes = 64 * KiB;

@@ -30,7 +30,7 @@ async function buildAddon(context, flags) {
     '-std=c++20',
     '-shared',
     '-fPIC',
-    '-Wl,-z,nodelete',
+    '-Wl,-z,nodelete,-Bsymbolic',
     '-Wall',
     '-Wextra',
     '-Werror',

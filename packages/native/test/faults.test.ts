@@ -14,7 +14,7 @@ const PTRACE_SCOPE = '/proc/sys/kernel/yama/ptrace_scope';
 const mayAttach = process.getuid() === 0 || !existsSync(PTRACE_SCOPE) || readFileSync(PTRACE_SCOPE, 'utf8') === '0\n';
 
 function startSubject(operation, disabled) {
-  const { path } = coldFile(3 * MiB + 50);
+  const { path } = coldFile(6 * MiB + 50);
   // With these flags V8 makes no system call of its own in the middle of a step.
   const flags = ['--single-threaded', '--no-opt', '--no-sparkplug', '--min-semi-space-size=32'];
   const child = spawn(process.execPath, [...flags, join(import.meta.dirname, 'fault-subject.js'), operation, path], {

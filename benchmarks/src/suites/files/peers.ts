@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { open } from 'node:fs/promises';
-import { contender, hasCommand, makeCold, runCommand, type Comparison } from '../../harness/index.js';
+import { contender, hasCommand, runCommand, type Comparison, type Peer } from '../../harness/index.js';
 
 /** Node's best: `parallelCount` calls of `FileHandle.read` at once, into one new buffer. */
 export async function readInParallel(
@@ -20,33 +20,28 @@ export async function readInParallel(
   return into;
 }
 
-interface FioJob {
-  readonly error: number;
-  readonly read: { readonly io_bytes: number; readonly runtime: number };
-}
+type FioJob = { readonly error: number } & Record<
+  'read' | 'write',
+  { readonly io_bytes: number; readonly runtime: number }
+>;
 
-/** fio on io_uring with direct I/O and huge pages. It times itself, and reads into a few buffers that it reuses. */
+/** fio on io_uring with direct I/O and huge pages. It times itself, and moves a few buffers that it reuses. */
 export function fio(
-  name: string,
+  peer: Pick<Peer, 'name' | 'target' | 'prepare' | 'release'>,
   path: string,
   byteLength: number,
   settings: readonly string[],
-  target: number,
 ): Comparison['peers'][number] {
-  if (!hasCommand('fio')) return { name, needs: 'fio' };
-  const args = ['--name=peer', '--readonly', '--ioengine=io_uring', '--direct=1', '--output-format=json', ...settings];
-  return contender({
-    name,
-    target,
-    prepare: () => makeCold(path),
+  if (!hasCommand('fio')) return { name: peer.name, needs: 'fio' };
+  const file = [`--filename=${path.replaceAll(':', '\\:')}`, `--io_size=${byteLength}`];
+  const args = ['--name=peer', '--ioengine=io_uring', '--direct=1', '--output-format=json', ...file, ...settings];
+  return contender<FioJob>({
+    ...peer,
     async run() {
-      const file = [`--filename=${path.replaceAll(':', '\\:')}`, `--io_size=${byteLength}`];
-      const { stdout } = await runCommand('fio', [...args, ...file], {
-        env: { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' },
-      });
+      const { stdout } = await runCommand('fio', args, { env: { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' } });
       return (JSON.parse(stdout) as { jobs: FioJob[] }).jobs[0]!;
     },
-    verify: (job) => assert.deepEqual([job.error, job.read.io_bytes], [0, byteLength]),
-    seconds: (job) => job.read.runtime / 1000,
+    verify: (job) => assert.deepEqual([job.error, job.read.io_bytes + job.write.io_bytes], [0, byteLength]),
+    seconds: (job) => (job.read.runtime + job.write.runtime) / 1000,
   });
 }

@@ -29,8 +29,13 @@ function wholeFileReads({ queue, path, bytes }: DataFile, prepare: () => void, t
 
 export function coldRead(data: DataFile): Comparison {
   const { path, bytes } = data;
-  const [ours, node] = wholeFileReads(data, () => makeCold(path), 2);
-  const fioPeer = fio('fio, 32 × 1 MiB', path, bytes.length, ['--rw=read', '--bs=1M', '--iodepth=32'], 0.9);
+  const prepare = (): void => makeCold(path);
+  const [ours, node] = wholeFileReads(data, prepare, 2);
+  const fioPeer = fio({ name: 'fio, 32 × 1 MiB', target: 0.9, prepare }, path, bytes.length, [
+    '--rw=read',
+    '--bs=1M',
+    '--iodepth=32',
+  ]);
   return { amount: bytes.length, unit: 'bytes', ours, peers: [node, fioPeer] };
 }
 
@@ -59,6 +64,13 @@ export function writeAndSync(data: DataFile): Comparison {
     ours: { name: 'write, sync', run: () => writeCopies(data, path, 1), verify, release },
     peers: [
       { name: 'writeFile with flush', target: 4, run: () => writeFile(path, bytes, { flush: true }), verify, release },
+      fio({ name: 'fio, 32 × 1 MiB', release }, path, bytes.length, [
+        '--rw=write',
+        '--bs=1M',
+        '--iodepth=32',
+        `--size=${bytes.length}`,
+        '--end_fsync=1',
+      ]),
     ],
   };
 }
@@ -86,7 +98,11 @@ export async function coldRandomReads(data: DataFile): Promise<Comparison> {
         run: () => readInParallel(path, positions, BLOCK_BYTES, 128, into),
         verify,
       },
-      fio('fio, depth 128', path, into.length, ['--rw=randread', '--bs=4k', '--iodepth=128'], 0.9),
+      fio({ name: 'fio, depth 128', target: 0.9, prepare }, path, into.length, [
+        '--rw=randread',
+        '--bs=4k',
+        '--iodepth=128',
+      ]),
     ],
     tearDown: () => file.close(),
   };
