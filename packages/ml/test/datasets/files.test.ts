@@ -1,0 +1,136 @@
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { openFiles, writeMegatron, writeTfRecords, writeWebDataset } from '@syclfs/ml';
+import { hasCommand, needs, openFilesUnder, run, scratchFolder, userProject } from '@syclfs/testing';
+import { describe, expect, test } from 'vitest';
+import { collect, range, sharedQueue, text, tfRecords } from './samples.js';
+
+const queue = await sharedQueue();
+
+/** Each file holds its own name. */
+function folderOf(names) {
+  const folder = scratchFolder();
+  for (const name of names) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), name);
+  }
+  return folder;
+}
+
+describe('patterns', () => {
+  const names = ['s-08', 's-09', 's-10', 's-8', 's-9', '.s-hidden', 'a/x', 'a/b/x', 'b/x', 'odd{1,2}[3]', '(c)+/x'];
+
+  test.each([
+    ['s-{08..10}', 's-08 s-09 s-10'],
+    ['s-{8..10}', 's-8 s-9 s-10'],
+    ['s-{10..08..2}', 's-10 s-08'],
+    ['s-{9,0{8,9}}', 's-9 s-08 s-09'],
+    ['{b..a}/x', 'b/x a/x'],
+    ['*s-*', 's-08 s-09 s-10 s-8 s-9'],
+    ['s-?', 's-8 s-9'],
+    ['s-[!0]?', 's-10'],
+    ['{b,a}/*', 'b/x a/x'],
+    ['a/**/x', 'a/b/x a/x'],
+    ['(c)*/x', '(c)+/x'],
+    ['odd{1,2}[3]', 'odd{1,2}[3]'],
+  ])('%s', async (pattern, expected) => {
+    await using data = await openFiles(queue, `${folderOf(names)}/${pattern}`);
+    expect((await collect(data)).map(text).join(' ')).toBe(expected);
+  });
+
+  test.each([
+    ['*.tar', 'ENOENT'],
+    ['none/*', 'ENOENT'],
+    ['s-{08..11}', 'ENOENT'],
+    ['s-{0..99999999999}', 'ERR_TOO_LARGE'],
+    ['s-[9-0]', 'ERR_INVALID_ARGUMENT'],
+  ])('%s fails with %s', async (pattern, code) => {
+    await expect(openFiles(queue, `${folderOf(names)}/${pattern}`)).rejects.toMatchObject({ code });
+  });
+
+  test.each([[[]], [''], [undefined], [[1]]])('%j is no list of paths', async (paths) => {
+    await expect(openFiles(queue, paths)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  });
+});
+
+test('a list of files gives each whole, and names one that has gone', async () => {
+  const folder = folderOf(['a', 'bb', 'ccc']);
+  writeFileSync(join(folder, 'a'), '');
+  const data = await openFiles(queue, join(folder, '*'));
+  rmSync(data.paths[1]);
+  expect([data.length, text(await data.get(0)), text(await data.get(2))]).toEqual([3, '', 'ccc']);
+  await expect(data.get(1)).rejects.toMatchObject({ code: 'ENOENT', path: join(folder, 'bb') });
+  await data.close();
+  expect(openFilesUnder(folder)).toEqual([]);
+});
+
+test('a thousand shards are read within 200 descriptors', async () => {
+  const cwd = userProject({
+    'main.js': `
+      import { createQueue } from '@syclfs/core';
+      import { hostCpu } from '@syclfs/host-cpu';
+      import { createLoader, openTfRecords } from '@syclfs/ml';
+      const queue = await createQueue(hostCpu());
+      const data = await openTfRecords(queue, 'shard-*');
+      for (const interleave of [undefined, 300]) {
+        const seen = new Set();
+        for await (const batch of createLoader(data, { batchSize: 100, shuffle: true, interleave })) {
+          for (const record of batch) seen.add(record.join());
+        }
+        console.log(seen.size);
+      }
+      await queue.close();`,
+  });
+  for (const i of range(1000)) writeFileSync(join(cwd, `shard-${i}`), tfRecords([`${i}`]));
+  const result = await run('sh', ['-c', 'ulimit -n 200 && exec "$0" main.js', process.execPath], { cwd });
+  expect(result).toMatchObject({ stdout: '1000\n1000\n', stderr: '', status: 0 });
+});
+
+describe.each([
+  ['writeTfRecords', writeTfRecords, 'x.gz', (i) => Buffer.alloc(100_000, i)],
+  ['writeWebDataset', writeWebDataset, 'x.tar', (i) => ({ key: `${i}`, fields: { bin: Buffer.alloc(100_000) } })],
+  ['writeMegatron', writeMegatron, 'x', (i) => new Int32Array(25_000).fill(i)],
+])('%s', (name, write, file, sample) => {
+  test('leaves the old files alone when its source throws, or it is cancelled', async () => {
+    const folder = scratchFolder();
+    const snapshot = () => readdirSync(folder).map((entry) => [entry, readFileSync(join(folder, entry), 'base64')]);
+    await write(queue, join(folder, file), [sample(0)]);
+    const before = snapshot();
+    function* interrupted(interrupt) {
+      yield* range(9).map(sample);
+      interrupt();
+      yield sample(9);
+    }
+    const failure = new Error('the source failed');
+    const fail = () => {
+      throw failure;
+    };
+    await expect(write(queue, join(folder, file), interrupted(fail))).rejects.toBe(failure);
+    const stop = new AbortController();
+    const cancelled = write(
+      queue,
+      join(folder, file),
+      interrupted(() => stop.abort()),
+      { signal: stop.signal },
+    );
+    await expect(cancelled).rejects.toMatchObject({ code: 'ECANCELED' });
+    expect([snapshot(), openFilesUnder(folder)]).toEqual([before, []]);
+  });
+
+  test('syncs before its first rename and after its last', async (context) => {
+    needs(context, hasCommand('strace'), 'strace');
+    const cwd = userProject({
+      'main.js': `
+        import { createQueue } from '@syclfs/core';
+        import { hostCpu } from '@syclfs/host-cpu';
+        import { ${name} } from '@syclfs/ml';
+        const queue = await createQueue(hostCpu());
+        await ${name}(queue, '${file}', [(${sample})(1)]);
+        await queue.close();`,
+    });
+    const traced = ['-f', '--seccomp-bpf', '-e', 'trace=/^(f(data)?sync|rename.*)$', process.execPath, 'main.js'];
+    const { status, stderr } = await run('strace', traced, { cwd, env: { UV_USE_IO_URING: '0' } });
+    expect(status).toBe(0);
+    expect(stderr.match(/sync(?=\()|rename(?=\w*\()/g).join(' ')).toMatch(/^(sync )+(rename( sync)+ ?)+$/);
+  });
+});
