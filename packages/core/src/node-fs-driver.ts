@@ -1,8 +1,17 @@
 import { closeSync, constants, fstatSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
 import type { DriverContext, OpenFlags, StorageDriver } from './contracts/driver.js';
+import type { Memory } from './contracts/memory.js';
 import { portable, type Portable } from './contracts/portable.js';
-import { bytesOf } from './elements.js';
+import { bytesOf, type ElementArray } from './elements.js';
 import { errnoError } from './errors.js';
+
+type PositionedCall = (
+  descriptor: number,
+  array: ElementArray,
+  offset: number,
+  length: number,
+  position: number | null,
+) => number;
 
 /** Opens a descriptor for positioned I/O, with any further `O_` flags. Refuses folders, pipes and sockets. */
 export function openDescriptor(path: string, flags: OpenFlags, extraFlags = 0): number {
@@ -30,23 +39,34 @@ export function openDescriptor(path: string, flags: OpenFlags, extraFlags = 0): 
 /** A driver of plain POSIX calls. Its handles are descriptors, and it counts its bytes under `route`. */
 export function createNodeFsDriver(options: { route?: string } | undefined, context: DriverContext): StorageDriver {
   const count = context.route(options?.route ?? 'node:fs');
-  const counted = (byteLength: number): number => (count(byteLength), byteLength);
-  // Node's own offset argument stops at 2³¹, so each call takes a view.
+  // Node's own offset argument stops at 2³¹, so a longer array takes a view for the call.
+  const move = (
+    call: PositionedCall,
+    descriptor: number,
+    memory: Memory,
+    byteOffset: number,
+    byteLength: number,
+    position: number | null,
+  ): number => {
+    const array = memory as ElementArray;
+    const moved =
+      array.byteLength < 2 ** 31
+        ? call(descriptor, array, byteOffset, byteLength, position)
+        : call(descriptor, bytesOf(array, byteOffset, byteLength), 0, byteLength, position);
+    count(moved);
+    return moved;
+  };
   return {
     open: (path, flags) => openDescriptor(path, flags),
     close: closeSync,
     size: (descriptor) => fstatSync(descriptor).size,
     sync: fsyncSync,
     read: (descriptor, memory, byteOffset, byteLength, position) =>
-      counted(
-        readSync(descriptor, bytesOf(memory as ArrayBufferView, byteOffset, byteLength), 0, byteLength, position),
-      ),
+      move(readSync, descriptor, memory, byteOffset, byteLength, position),
     write: (descriptor, memory, byteOffset, byteLength, position) =>
-      counted(
-        writeSync(descriptor, bytesOf(memory as ArrayBufferView, byteOffset, byteLength), 0, byteLength, position),
-      ),
+      move(writeSync, descriptor, memory, byteOffset, byteLength, position),
     append: (descriptor, memory, byteOffset, byteLength) =>
-      counted(writeSync(descriptor, bytesOf(memory, byteOffset, byteLength))),
+      move(writeSync, descriptor, memory, byteOffset, byteLength, null),
   };
 }
 
