@@ -55,7 +55,7 @@ async function compileFor(target: string, source: string, options: BuildOptions)
   const { failure, log, ptx, cubin } = await runNvrtc(target, source, options, []);
   if (failure) {
     const reason = `the source does not compile (${failure}):\n${log.trimEnd()}`;
-    throw new SyclfsError('ERR_KERNEL', reason, { operation: 'buildKernels' });
+    throw new SyclfsError('ERR_INVALID_ARGUMENT', reason);
   }
   const entries = entriesOfPtx(ptx);
   const unmangled = entries.filter(({ symbol }) => addon.demangle(symbol) === symbol);

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <sys/mman.h>
 
+#include <atomic>
 #include <condition_variable>
 #include <fstream>
 #include <functional>
@@ -50,7 +51,8 @@ struct State {
   std::set<const void*> owedByUser;  // what the caller, and not libcufile, has yet to release
 }& state = *new State;
 
-thread_local std::vector<CUcontext> contexts;
+// Never destroyed, since exit handlers run after the destructors of the main thread.
+thread_local std::vector<CUcontext>& contexts = *new std::vector<CUcontext>;
 
 bool HasContext() { return !contexts.empty() && contexts.back(); }
 
@@ -331,6 +333,16 @@ CUresult cuLaunchHostFunc(CUstream stream, CUhostFn function, void* data) {
   return stream->waiting.push_back([=] { function(data); }), CUDA_SUCCESS;
 }
 
+// libcufile holds a stream with a doorbell in host memory, until its own thread has done the I/O.
+CUresult cuStreamWaitValue32(CUstream stream, CUdeviceptr word, cuuint32_t value, unsigned flags) {
+  ENTER(true);
+  stream->waiting.push_back([=] {
+    const std::atomic_ref bell(*reinterpret_cast<cuuint32_t*>(word));
+    while (flags & CU_STREAM_WAIT_VALUE_EQ ? bell != value : int32_t(bell - value) < 0) usleep(50);
+  });
+  return CUDA_SUCCESS;
+}
+
 CUresult cuMemAlloc(CUdeviceptr* address, size_t bytes) {
   ENTER(true);
   if (bytes == 0) return entry.Forbid("the size is 0");
@@ -377,10 +389,14 @@ CUresult cuMemHostUnregister(void* pages) {
 
 CUresult cuMemHostGetDevicePointer(CUdeviceptr* address, void* pointer, unsigned) {
   ENTER(true);
+  if (!entry.isUser) return *address = uint64_t(pointer), CUDA_SUCCESS;
   const Allocation* found = state.memory.Find(uint64_t(pointer));
   if (!found || !found->host) return entry.Forbid("the memory is not registered");
   return *address = found->address + (static_cast<char*>(pointer) - found->host), CUDA_SUCCESS;
 }
+
+CUresult cuMemAllocHost(void** pointer, size_t bytes) { return *pointer = calloc(bytes, 1), CUDA_SUCCESS; }
+CUresult cuMemFreeHost(void* pointer) { return free(pointer), CUDA_SUCCESS; }
 
 CUresult cuMemGetAddressRange(CUdeviceptr* base, size_t* bytes, CUdeviceptr address) {
   ENTER(true);
