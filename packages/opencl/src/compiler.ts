@@ -5,6 +5,7 @@ import { addon, holdingProcess, type DeviceFacts, type NativeContext } from './a
 import { inlineHeaders } from './includes.js';
 import { OpenclKernel } from './kernel.js';
 import { isNativeFailure, openclError, openclStatusName } from './status.js';
+import { typedefResolver } from './typedefs.js';
 
 const MAX_CACHED_PROGRAMS = 64;
 const operation = 'buildKernels';
@@ -42,7 +43,13 @@ export class Compiler {
     const natives = await holdingProcess(addon().build(this.#context.handle, text, flags)).catch((error: unknown) => {
       throw buildError(error, flags, fileName);
     });
-    const kernels = new Map(natives.map((native) => [native.name, new OpenclKernel(native, this.#device)]));
+    const resolve = typedefResolver(text);
+    const kernels = new Map(
+      natives.map((native) => [
+        native.name,
+        new OpenclKernel({ ...native, parameters: native.parameters.map(resolve) }, this.#device),
+      ]),
+    );
     return {
       kernel(name) {
         const kernel = kernels.get(name);

@@ -1,5 +1,6 @@
 import {
   bytesOf,
+  copyBytes,
   cancellation,
   type Allocation,
   type BuildOptions,
@@ -166,9 +167,12 @@ class OpenDevice implements OpenclDevice {
       error: cancellation(signal, { operation: 'launch' }),
     });
     if (signal.aborted) return { hasEnded: true, failure: cancelled(0) };
+    // Taken at the last moment, since memory that is no argument may be freed at any time.
+    const others = this.#memory.reachableFrom(launches.flatMap(({ spans }) => spans));
+    const reachable = others.map(({ pointer }) => pointer);
     const submission = this.#submit(
-      launches.map(({ step }) => step),
-      launches.flatMap(({ places }) => places),
+      launches.map(({ step }) => ({ ...step, reachable })),
+      [...launches.flatMap(({ places }) => places), ...others],
     );
     Atomics.add(this.occupancy, 0, 1);
     const vacate = (): number => Atomics.sub(this.occupancy, 0, 1);
@@ -194,7 +198,7 @@ class OpenDevice implements OpenclDevice {
     const { byteLength } = destination;
     if (byteLength === 0) return;
     if (destination.view && source.view && byteLength <= INLINE_COPY_BYTES) {
-      bytesOf(destination.view).set(bytesOf(source.view));
+      copyBytes(bytesOf(destination.view), bytesOf(source.view));
     } else {
       await this.#move([
         { destination: this.#memory.place(destination), source: this.#memory.place(source), byteLength },

@@ -7,7 +7,7 @@ import { alignmentBytes, declaration, describeArgument, mismatch } from './param
 const MAX_REMEMBERED_SHAPES = 1024;
 
 export interface PreparedLaunch {
-  readonly step: LaunchStep;
+  readonly step: Omit<LaunchStep, 'reachable'>;
   readonly places: readonly Place[];
   readonly spans: readonly Span[];
   /** The spans whose parameters are not `const`. */
@@ -92,16 +92,14 @@ export class OpenclKernel implements BuiltKernel {
 
     const globalShape = launch.range.toReversed();
     const groupShape = launch.groupSize?.toReversed() ?? this.#impliedGroupShape(globalShape);
-    const reachable = memory.reachableFrom(spans);
     const step = {
       kernel: this.#native.handle,
       args,
       globalShape,
       groupShape,
-      reachable: reachable.map(({ pointer }) => pointer),
       mayCompile: this.#isNewShape(`${globalShape.join()}/${groupShape.join()}`),
     };
-    return { step, places: [...places, ...reachable], spans, written };
+    return { step, places, spans, written };
   }
 
   #impliedGroupShape(globalShape: readonly number[]): readonly number[] {

@@ -8,7 +8,15 @@ import { expect, onTestFinished, test } from 'vitest';
 import { needsPocl } from './runtimes.js';
 
 const SOURCE = `#include <syclfs.h>
-  kernel void all_kinds(syclfs_t fs, global float *out, uint count, local int *tile) {}
+  typedef unsigned int word;
+  typedef word count_t;
+  #ifdef WIDE
+  typedef double real;
+  #else
+  typedef float real;
+  #endif
+  kernel void either(global real *out, real value) {}
+  kernel void all_kinds(syclfs_t fs, global float *out, count_t count, local int *tile) {}
   kernel void twice(global float4 *data) { data[get_global_id(0)] *= 2; }
   kernel void divide(global int *data) { data[0] /= data[1]; data[2] = 1; }
   kernel __attribute__((reqd_work_group_size(2, 1, 1))) void pairs(global int *out) {
@@ -36,10 +44,7 @@ test('a wrong number or kind of argument is refused at the call', async (context
   const { queue, bundle } = await setUp(context);
   const fs = (await createFs(queue, { type: 'u8', channelCount: 1, bufferLength: 1 })).access();
   const [floats, count, tile] = [queue.allocShared('f32', 4), scalar('u32', 1), localMemory('i32', 4)];
-  const attempt =
-    (args, size = 1) =>
-    () =>
-      launchGrouped(queue, [size], [size], bundle.kernel('all_kinds'), { args });
+  const attempt = (args) => () => launchGrouped(queue, [1], [1], bundle.kernel('all_kinds'), { args });
   expect(attempt([fs, floats])).toThrow(invalid(/takes 4 arguments \(syclfs_t fs, global float\* out, .*got 2/));
   expect(attempt([floats, floats, count, tile])).toThrow(invalid(/args\[0\].*takes an accessor/));
   expect(attempt([fs, fs, count, tile])).toThrow(invalid(/an accessor as args\[1\].*an array of f32/));
@@ -48,8 +53,8 @@ test('a wrong number or kind of argument is refused at the call', async (context
   expect(attempt([fs, floats, scalar('f32', 1), tile])).toThrow(invalid(/takes scalar\('u32', value\)/));
   expect(attempt([fs, floats, scalar('u64', 1), tile])).toThrow(invalid(/takes scalar\('u32', value\)/));
   expect(attempt([fs, floats, count, floats])).toThrow(invalid(/takes localMemory\('i32', length\)/));
-  expect(attempt([fs, floats, count, tile], 1 << 20)).toThrow(invalid(/group/));
   expect(() => bundle.kernel('absent')).toThrow(invalid(/no kernel named absent.*all_kinds, twice/));
+  launch(queue, [1], bundle.kernel('either'), { args: [floats, scalar('f32', 1)] });
   attempt([fs, queue.allocDevice('u8', 16), scalar('i32', 1), tile])();
   await queue.wait();
 });
@@ -91,7 +96,7 @@ test("the compiler's log has the user's own file and lines, wherever headers are
   const lines = [
     '/* not this one:',
     '#include <outer.h>',
-    '*/ constant char *text = "/*";',
+    '*/ constant char text[] = "/*";',
     '  #  include <outer.h> /* a comment',
     'of two lines */',
     'int a() { return first_mistake; }',

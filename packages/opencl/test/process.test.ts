@@ -1,6 +1,6 @@
 import { runProgram } from '@syclfs/testing';
 import { describe, expect, test } from 'vitest';
-import { intelEnvironment, needsPocl } from './runtimes.js';
+import { intelEnvironment, needsPocl, poclEnvironment } from './runtimes.js';
 
 const IMPORTS = `
   import { readFileSync, promises } from 'node:fs';
@@ -32,10 +32,7 @@ const WAIT_FOR_HOST = `
   while (state[0] === 0n) await sleep(5);`;
 
 describe.for([
-  [
-    'PoCL',
-    (context) => (needsPocl(context), { OCL_ICD_VENDORS: '/etc/OpenCL/vendors/pocl.icd', OPENCL_LAYERS: undefined }),
-  ],
+  ['PoCL', poclEnvironment],
   ["Intel's runtime", intelEnvironment],
 ])('on %s', ([, environment]) => {
   const attempt = (context, source, env = {}) =>

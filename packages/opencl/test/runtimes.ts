@@ -3,10 +3,16 @@ import { join } from 'node:path';
 import { needs, toolCache } from '@syclfs/testing';
 import type { TestContext } from 'vitest';
 
-export const hasPocl = existsSync('/etc/OpenCL/vendors/pocl.icd');
+const POCL_DRIVER = '/etc/OpenCL/vendors/pocl.icd';
 
 export function needsPocl(context: TestContext): void {
-  needs(context, hasPocl, 'PoCL (apt-get install pocl-opencl-icd)');
+  needs(context, existsSync(POCL_DRIVER), 'PoCL (apt-get install pocl-opencl-icd)');
+}
+
+/** The environment of a process that sees PoCL alone. */
+export function poclEnvironment(context: TestContext): NodeJS.ProcessEnv {
+  needsPocl(context);
+  return { OCL_ICD_VENDORS: POCL_DRIVER, OPENCL_LAYERS: undefined };
 }
 
 /** The environment of a process that sees Intel's runtime alone. It needs a newer C++ library than Node loads. */
