@@ -58,7 +58,7 @@ async function chain(bench: Bench, steps: number, rival: 'readSync' | 'launches'
     bufferLength: PAGE_WORDS,
     files: [path],
     dma: true,
-    frequency: 0,
+    frequency: -1,
   });
   const [page, end] = [queue.allocShared('u32', PAGE_WORDS), queue.allocShared('u32', 1)];
   const descriptor = openSync(path, 'r');
@@ -115,7 +115,7 @@ async function largeReads(bench: Bench, itemCount: number): Promise<Comparison> 
 
   const setUp = async (queue: Queue) => {
     const options = { type: 'u32', channelCount: itemCount, bufferLength: CHUNK_WORDS, files, dma: true } as const;
-    const fs = await createFs(queue, { ...options, frequency: 0 });
+    const fs = await createFs(queue, { ...options, frequency: -1 });
     const [chunks, sums] = [queue.allocShared('u32', itemCount * CHUNK_WORDS), queue.allocShared('u32', itemCount)];
     const prepare = (): void => {
       sums.fill(0);
@@ -167,5 +167,6 @@ export default {
     await row('Dependent 4 KiB reads, beside the host', () => chain(bench, bench.scaled(200_000), 'readSync'));
     await row('Dependent 4 KiB reads, beside launches', () => chain(bench, bench.scaled(10_000), 'launches'));
     await row('Cached 1 MiB reads, one item', () => largeReads(bench, 1));
+    await row('Cached 1 MiB reads, two items', () => largeReads(bench, 2));
   },
 } satisfies Suite;
