@@ -1,6 +1,6 @@
 import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from 'node:worker_threads';
 import { SyclfsError } from '@syclfs/core';
-import { unpackError } from '@syclfs/core/backend';
+import { copyBytes, unpackError } from '@syclfs/core/backend';
 import type { Format } from './formats.js';
 import type { Reply, Request, SharpThreadData } from './protocol.js';
 import { expandRgb } from './rgba.js';
@@ -37,7 +37,7 @@ export class SharpClient {
 
     this.#staging = reply.staging ?? this.#staging;
     const { width, height, channels } = reply.picture;
-    if (channels === 4) Buffer.from(this.#staging, 0, width * height * 4).copy(pixels);
+    if (channels === 4) copyBytes(pixels, new Uint8Array(this.#staging, 0, width * height * 4));
     else {
       const rgba = new DataView(pixels.buffer, pixels.byteOffset, pixels.byteLength);
       expandRgb(new DataView(this.#staging), rgba, width * height);

@@ -1,6 +1,6 @@
 // sharp is asynchronous and a kernel is not, so this thread runs the event loop that the kernel's thread cannot.
 import { workerData } from 'node:worker_threads';
-import { packError } from '@syclfs/core/backend';
+import { copyBytes, packError } from '@syclfs/core/backend';
 import { PULSE_MS, type Reply, type Request, type SharpThreadData } from './protocol.js';
 import { decodeWithSharp } from './sharp-decode.js';
 
@@ -18,7 +18,7 @@ async function answer(request: Request): Promise<Reply> {
     const { samples, ...picture } = await decodeWithSharp(request);
     const mustGrow = samples.length > staging.byteLength;
     if (mustGrow) staging = new SharedArrayBuffer(Math.max(samples.length, 2 * staging.byteLength));
-    samples.copy(new Uint8Array(staging, 0, samples.length));
+    copyBytes(new Uint8Array(staging), samples);
     return mustGrow ? { picture, staging } : { picture };
   } catch (error) {
     return { error: packError(error) };

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { ElementArray, ElementType } from '@syclfs/core';
+import { bytesOf, copyBytes } from '@syclfs/core/backend';
 import { HUGE_THRESHOLD } from './layout.js';
 import type { Tally } from './tally.js';
 import { BLOCK_BYTES, resultOffset, STEP_BYTES, type RESULTS } from './vector-layout.js';
@@ -32,12 +33,12 @@ export function createScan(type: ElementType, sample: ElementArray): Scan {
   const absorb = (type.startsWith('f') ? floatResults : integerResults)(block.buffer, sample, type);
 
   return (values, count, tally) => {
-    const bytes = Buffer.from(values.buffer, values.byteOffset, count * size);
+    const bytes = bytesOf(values, 0, count * size);
     const vectorBytes = bytes.length - (bytes.length % STEP_BYTES);
     for (let at = 0; at < vectorBytes; at += BLOCK_BYTES) {
       const end = Math.min(vectorBytes, at + BLOCK_BYTES);
       // WebAssembly sees only its own memory. The copy is what brings the block into the cache.
-      bytes.copy(block, 0, at, end);
+      copyBytes(block, bytes.subarray(at, end));
       scanners[type](end - at);
       if (!absorb(tally, (end - at) / size)) tally.addEach(values, at / size, end / size);
     }
