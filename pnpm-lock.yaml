@@ -361,6 +361,9 @@ importers:
       '@syclfs/core':
         specifier: workspace:^
         version: link:../core
+      wabt:
+        specifier: ^1.0.37
+        version: 1.0.39
 
   packages/ml:
     dependencies:

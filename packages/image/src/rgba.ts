@@ -1,19 +1,41 @@
-const OPAQUE = 0xff000000;
+// Adding alpha with sharp, or in a JavaScript loop, costs a third as much as decoding a JPEG. With SIMD it is a copy.
+import { readFileSync } from 'node:fs';
+import { copyBytes } from '@syclfs/core/backend';
 
-/** Adds an opaque alpha, four pixels at a step. It doubles as the copy out of the staging buffer. */
-export function expandRgb(rgb: DataView, rgba: DataView, pixelCount: number): void {
-  let from = 0;
-  let to = 0;
-  for (const end = (pixelCount - (pixelCount % 4)) * 4; to < end; from += 12, to += 16) {
-    const a = rgb.getInt32(from, true);
-    const b = rgb.getInt32(from + 4, true);
-    const c = rgb.getInt32(from + 8, true);
-    rgba.setInt32(to, a | OPAQUE, true);
-    rgba.setInt32(to + 4, (a >>> 24) | (b << 8) | OPAQUE, true);
-    rgba.setInt32(to + 8, (b >>> 16) | (c << 16) | OPAQUE, true);
-    rgba.setInt32(to + 12, (c >>> 8) | OPAQUE, true);
+interface Expander {
+  readonly memory: { buffer: ArrayBuffer };
+  expand(pixelCount: number): void;
+}
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Expander };
+};
+
+const PAGE_BYTES = 65_536;
+const BLOCK_PIXELS = PAGE_BYTES / 4;
+let expander: Expander | null | undefined;
+
+function loadExpander(): Expander | null {
+  const bytes = readFileSync(new URL('./rgba.wasm', import.meta.url));
+  try {
+    return new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+  } catch {
+    return null; // no SIMD, no JIT, or `ulimit -v` refuses the address space: the plain loop gives the same
   }
-  for (; to < pixelCount * 4; from += 3, to += 4) {
-    rgba.setInt32(to, rgb.getUint16(from, true) | (rgb.getUint8(from + 2) << 16) | OPAQUE, true);
+}
+
+export function expandRgb(rgba: Uint8Array, rgb: Uint8Array): void {
+  const pixelCount = rgb.length / 3;
+  if (expander === undefined) expander = loadExpander();
+  if (!expander) {
+    for (let i = 0; i < 4 * pixelCount; i++) rgba[i] = i % 4 === 3 ? 255 : rgb[i - (i >>> 2)]!;
+    return;
+  }
+  const memory = new Uint8Array(expander.memory.buffer);
+  for (let done = 0; done < pixelCount; done += BLOCK_PIXELS) {
+    const count = Math.min(BLOCK_PIXELS, pixelCount - done);
+    copyBytes(memory, rgb.subarray(3 * done, 3 * (done + count)));
+    expander.expand(count);
+    copyBytes(rgba.subarray(4 * done), memory.subarray(PAGE_BYTES, PAGE_BYTES + 4 * count));
   }
 }

@@ -22,9 +22,8 @@ export class SharpClient {
     const { port1, port2 } = new MessageChannel();
     const workerData: SharpThreadData = { port: port2, pulse: this.#pulse };
     const url = new URL('./sharp-thread.js', import.meta.url);
-    const env = { ...process.env, NODE_OPTIONS: '' };
     this.#port = port1;
-    this.#worker = new Worker(url, { workerData, transferList: [port2], execArgv: [], env });
+    this.#worker = new Worker(url, { workerData, transferList: [port2], execArgv: [] });
     this.#worker.on('error', () => (this.isAbandoned = true)).unref();
   }
 
@@ -37,11 +36,7 @@ export class SharpClient {
 
     this.#staging = reply.staging ?? this.#staging;
     const { width, height, channels } = reply.picture;
-    if (channels === 4) copyBytes(pixels, new Uint8Array(this.#staging, 0, width * height * 4));
-    else {
-      const rgba = new DataView(pixels.buffer, pixels.byteOffset, pixels.byteLength);
-      expandRgb(new DataView(this.#staging), rgba, width * height);
-    }
+    (channels === 4 ? copyBytes : expandRgb)(pixels, new Uint8Array(this.#staging, 0, width * height * channels));
     return [height, width];
   }
 

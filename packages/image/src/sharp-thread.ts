@@ -1,6 +1,6 @@
 // sharp is asynchronous and a kernel is not, so this thread runs the event loop that the kernel's thread cannot.
 import { workerData } from 'node:worker_threads';
-import { copyBytes, packError } from '@syclfs/core/backend';
+import { collectGarbage, copyBytes, packError } from '@syclfs/core/backend';
 import { PULSE_MS, type Reply, type Request, type SharpThreadData } from './protocol.js';
 import { decodeWithSharp } from './sharp-decode.js';
 
@@ -31,5 +31,8 @@ port.on('message', (request: Request) => {
     clearInterval(timer);
     port.postMessage(reply);
     beat();
+    // Freed now, a large picture's memory serves the next one. Left to pile up, it costs page faults and full collections.
+    if ('picture' in reply && reply.picture.width * reply.picture.height > 250_000)
+      setImmediate(collectGarbage, 'young');
   });
 });

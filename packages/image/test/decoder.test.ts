@@ -1,6 +1,8 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { instantiate } from '@syclfs/core/backend';
 import { imageDecoder } from '@syclfs/image';
-import { runProgram, seededBytes } from '@syclfs/testing';
+import { run, runProgram, seededBytes, userProject } from '@syclfs/testing';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 
@@ -52,6 +54,26 @@ test.each(['png', 'jpeg', 'webp', 'gif', 'tiff'])('a %s that is cut or too large
   expect(() => decode(encoded.subarray(0, encoded.length >> 1))).toThrow(failure('ERR_CORRUPT', /is damaged: \w/));
   for (const capacityBytes of [0, width * height * 4 - 1]) {
     expect(() => decode(encoded, capacityBytes)).toThrow(failure('ERR_TOO_LARGE', /67 × 41 needs 10988 bytes/));
+  }
+});
+
+test('a picture of many blocks is the same with and without WebAssembly', async () => {
+  const image = sharp(seededBytes(301 * 203 * 3), { raw: { width: 301, height: 203, channels: 3 } });
+  const png = await image.clone().png().toBuffer();
+  const expected = await image.ensureAlpha().raw().toBuffer();
+  const cwd = userProject({
+    'main.js': `
+    import { readFileSync, writeFileSync } from 'node:fs';
+    import { instantiate } from '@syclfs/core/backend';
+    import { imageDecoder } from '@syclfs/image';
+    const pixels = new Uint8Array(${expected.length + 16});
+    (await instantiate(imageDecoder())).decode(readFileSync('in'), pixels, () => false);
+    writeFileSync('out', pixels);`,
+  });
+  writeFileSync(join(cwd, 'in'), png);
+  for (const flags of [[], ['--no-expose-wasm']]) {
+    expect(await run(process.execPath, [...flags, 'main.js'], { cwd })).toMatchObject({ status: 0 });
+    expect(readFileSync(join(cwd, 'out')).equals(Buffer.concat([expected, Buffer.alloc(16)]))).toBe(true);
   }
 });
 

@@ -1,4 +1,5 @@
 import type { Item, KernelFs } from '@syclfs/core';
+import { meanColour } from '../stats/mean-colour.js';
 import { failureOf, sendReport } from './reports.js';
 
 export interface ImageArguments {
@@ -18,8 +19,7 @@ export interface ImageRow {
 
 /** One item for each thread. Only the pages of `pixels` that a picture reaches take up memory. */
 export default function measurePictures(item: Item, { fs, fileCount, maxPixels, next }: ImageArguments): void {
-  const words = new Int32Array(maxPixels);
-  const pixels = new Uint8Array(words.buffer);
+  const pixels = new Uint8Array(4 * maxPixels);
   for (let index; (index = Atomics.add(next, 0, 1)) < fileCount;) {
     const size = fs.loadImage(item.linearId, index, pixels);
     if (!size) {
@@ -27,26 +27,7 @@ export default function measurePictures(item: Item, { fs, fileCount, maxPixels, 
       continue;
     }
     const [height, width] = size;
-    const value: ImageRow = { width, height, mean: meanColour(words, width * height) };
+    const value: ImageRow = { width, height, mean: meanColour(pixels.subarray(0, 4 * width * height)) };
     sendReport({ index, value });
   }
-}
-
-/** Adds two channels in each 32-bit sum, for runs too short to carry from one into the other. */
-function meanColour(words: Int32Array, count: number): number[] {
-  let [red, green, blue, alpha] = [0, 0, 0, 0];
-  for (let i = 0; i < count;) {
-    let redBlue = 0;
-    let greenAlpha = 0;
-    for (const end = Math.min(count, i + 256); i < end; i++) {
-      const word = words[i]!;
-      redBlue = (redBlue + (word & 0xff00ff)) | 0;
-      greenAlpha = (greenAlpha + ((word >> 8) & 0xff00ff)) | 0;
-    }
-    red += redBlue & 0xffff;
-    green += greenAlpha & 0xffff;
-    blue += redBlue >>> 16;
-    alpha += greenAlpha >>> 16;
-  }
-  return [red, green, blue, alpha].map((sum) => sum / count);
 }

@@ -1,28 +1,14 @@
-import { readFileSync } from 'node:fs';
 import type { ElementArray, ElementType } from '@syclfs/core';
 import { bytesOf, copyBytes } from '@syclfs/core/backend';
 import { HUGE_THRESHOLD } from './layout.js';
 import type { Tally } from './tally.js';
 import { BLOCK_BYTES, resultOffset, STEP_BYTES, type RESULTS } from './vector-layout.js';
+import { loadScanners } from './vector-module.js';
 
-type Scanners = Record<ElementType, (byteLength: number) => void> & { memory: { buffer: ArrayBuffer } };
 type ArrayClass<Lanes> = new (buffer: ArrayBuffer, byteOffset: number, length: number) => Lanes;
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Scanners };
-};
 
 /** Adds the first `count` values to a tally. */
 export type Scan = (values: ElementArray, count: number, tally: Tally) => void;
-
-function loadScanners(): Scanners | undefined {
-  const bytes = readFileSync(new URL('./stats.wasm', import.meta.url));
-  try {
-    return new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
-  } catch {
-    return undefined; // no SIMD, no JIT, or `ulimit -v` refuses the address space: the plain loop gives the same
-  }
-}
 
 /** `sample` is any array of the type. */
 export function createScan(type: ElementType, sample: ElementArray): Scan {

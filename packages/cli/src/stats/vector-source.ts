@@ -80,8 +80,15 @@ function floatScanner(bits: 32 | 64): string {
   );
 }
 
+/** Sums each channel of RGBA pixels: red in `sum`, green in `low`, blue in `sum2` and alpha in `low2`. */
+function colourScanner(): string {
+  const channel = (name: string, i: number): string =>
+    fold(name, 'i32x4.add', `(v128.and (i32x4.shr_u ${x} (i32.const ${8 * i})) (v128.const i32x4 255 255 255 255))`);
+  return scanner('rgba', '', () => ['sum', 'low', 'sum2', 'low2'].map(channel).join(''));
+}
+
 export function vectorSource(): string {
   const integers = [8, 16, 32, 64].flatMap((bits) => [integerScanner('u', bits), integerScanner('s', bits)]);
   const memory = `(memory (export "memory") ${BLOCK_BYTES / 65536 + 1})`;
-  return `(module ${[memory, ...integers, floatScanner(32), floatScanner(64)].join('\n')})`;
+  return `(module ${[memory, ...integers, floatScanner(32), floatScanner(64), colourScanner()].join('\n')})`;
 }
