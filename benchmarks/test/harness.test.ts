@@ -1,0 +1,105 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hasCommand, needs, repositoryRoot, run, scratchFolder, tsx } from '@syclfs/testing';
+import { expect, test } from 'vitest';
+import { formatRow, formatSummary } from '../src/harness/format.js';
+import { makeCached, makeCold, runNodeProgram } from '../src/harness/index.js';
+import { runSuite } from '../src/harness/run-suite.js';
+
+const MiB = 1 << 20;
+const rowsOf = (run, filters = []) =>
+  runSuite({ title: 'Test', run }, { folder: '', quick: false, filters, onRow() {} });
+const bench = (...args) => run(tsx, [join(repositoryRoot, 'benchmarks/src/main.ts'), ...args]);
+
+/** A contender that claims these times, one for each run. */
+function claiming(name, times, log = [], rest = {}) {
+  return { name, run: () => (log.push(name), times.shift()), verify() {}, seconds: (time) => time, ...rest };
+}
+
+test('contenders alternate, warm-ups do not count, and ratios are of medians', async () => {
+  const log = [];
+  const [row] = await rowsOf((bench) =>
+    bench.compare('Row', () => ({
+      amount: 2e9,
+      unit: 'bytes',
+      runs: 3,
+      ours: claiming('a', [99, 1, 99, 50, 99, 2], log),
+      peers: [
+        claiming('b', [0, 6, 0, 6, 0, 7], log, { target: 3 }),
+        claiming('c', [0, 5, 0, 5, 0, 5], log, { target: 3 }),
+        { name: 'd', needs: 'a tool' },
+      ],
+    })),
+  );
+  expect(log.join('')).toBe('aabbcc'.repeat(3));
+  expect(row).toMatchObject({
+    ours: { seconds: 2, perSecond: 1e9 },
+    peers: [{ ratio: 3, met: true }, { ratio: 2.5, met: false }, {}],
+  });
+  expect(formatRow(row)).toMatch(/1\.00 GB\/s.*\n.*3×: met\n.*3×: MISSED\n.*skipped, needs a tool/);
+  expect(formatSummary([row])).toBe('1 targets met, 1 missed, 1 skipped, 0 failed');
+});
+
+test('a wrong result fails its row, which is tidied up, and the next row runs', async () => {
+  const tidied = [];
+  const wrong = { verify: () => expect.unreachable('wrong bytes'), release: () => tidied.push('run') };
+  const rows = await rowsOf(async (bench) => {
+    const tearDown = () => tidied.push('row');
+    await bench.compare('First', () => ({
+      amount: 1,
+      unit: 'reads',
+      ours: claiming('a', [1], [], wrong),
+      peers: [],
+      tearDown,
+    }));
+    await bench.measure('Second', () => ({ value: 65 * MiB, unit: 'bytes', atMost: 64 * MiB }));
+  });
+  expect(rows).toMatchObject([{ kind: 'failed', error: expect.stringContaining('wrong bytes') }, { met: false }]);
+  expect(tidied).toEqual(['run', 'row']);
+});
+
+test('a row that is filtered out is not set up', async () => {
+  const suite = async (bench) => {
+    await bench.measure('Cold read', () => ({ value: 1, unit: 'ms' }));
+    await bench.measure('Write', () => expect.unreachable());
+  };
+  expect(await rowsOf(suite, ['cold'])).toEqual([{ name: 'Cold read', kind: 'measurement', value: 1, unit: 'ms' }]);
+});
+
+test('files are made cold and cached', (context) => {
+  needs(context, hasCommand('fincore'), 'fincore');
+  const folder = scratchFolder('/var/tmp');
+  const path = join(folder, 'data.bin');
+  const cachedBytes = () => Number(execFileSync('fincore', ['--bytes', '--noheadings', '--output=RES', path]));
+  writeFileSync(path, Buffer.alloc(MiB, 1));
+  makeCold(folder);
+  expect(cachedBytes()).toBe(0);
+  makeCached(folder);
+  expect(cachedBytes()).toBe(MiB);
+});
+
+test("a child's peak memory is its own", async () => {
+  const ballast = Buffer.alloc(300 * MiB, 1);
+  const { peakBytes } = await runNodeProgram(`Buffer.alloc(${100 * MiB}, 1)`);
+  expect(peakBytes).toBeGreaterThan(100 * MiB);
+  expect(peakBytes).toBeLessThan(ballast.length);
+});
+
+test('the command prints JSON, and removes its files', async () => {
+  const folder = scratchFolder('/var/tmp');
+  const { status, stdout } = await bench('files', 'cached readfile', '--quick', '--json', '--folder', folder);
+  expect(status).toBe(0);
+  expect(JSON.parse(stdout).suites).toMatchObject([
+    { name: 'files', rows: [{ name: 'Cached readFile', kind: 'comparison' }] },
+  ]);
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test.for([
+  ['files', 'no such row'],
+  ['--runs', '0'],
+  ['--folder', '/dev/shm'],
+])('the command refuses %s %s', async (args) => {
+  expect(await bench(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining('Usage') });
+});
