@@ -1,9 +1,9 @@
-import { existsSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { invalidArgument, type Backend } from '@syclfs/core/backend';
+import { errnoError, importModule, invalidArgument, type Backend } from '@syclfs/core/backend';
 import { describeError, formatCase, formatSummary } from './report.js';
 import { runConformance } from './run.js';
 
@@ -23,17 +23,24 @@ returns it, as its default export or as its only function.
 
 Exits with 0 if no case failed, 1 if one did, and 2 if the suite could not run.`;
 
+/** A file, or a package as the working folder sees it. */
 function locate(specifier: string): string {
-  if (existsSync(specifier) || /^\.{0,2}\//.test(specifier)) return pathToFileURL(resolve(specifier)).href;
+  if (statSync(specifier, { throwIfNoEntry: false })?.isFile()) return pathToFileURL(resolve(specifier)).href;
   try {
     return pathToFileURL(createRequire(resolve('package.json')).resolve(specifier)).href;
   } catch {
-    return specifier; // A package with only an `import` condition is found from here, if at all.
+    // `require` cannot find a package that has only an `import` condition.
   }
+  try {
+    if (!/^\.{0,2}\//.test(specifier)) return import.meta.resolve(specifier);
+  } catch {
+    // Reported below.
+  }
+  throw errnoError('ENOENT', { operation: 'load', path: specifier });
 }
 
 async function loadBackend(specifier: string, exportName: string | undefined): Promise<Backend> {
-  const module = (await import(locate(specifier))) as Record<string, unknown>;
+  const module = await importModule(locate(specifier));
   const functionNames = Object.keys(module).filter((name) => typeof module[name] === 'function');
   const name = exportName ?? ('default' in module || functionNames.length !== 1 ? 'default' : functionNames[0]!);
   const exported = module[name];

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { bytesOf, checkCount, errnoError, invalidArgument, toSyclfsError } from '@syclfs/core/backend';
 import { SparseFile } from './sparse-file.js';
@@ -77,7 +77,7 @@ export class MemoryFiles implements MockFiles {
       for (const entry of readdirSync(path, { withFileTypes: true })) {
         const child = join(path, entry.name);
         // Links to folders are not followed, since they can form a loop.
-        if (entry.isDirectory() || statSync(child, { throwIfNoEntry: false })?.isFile()) this.load(child);
+        if (entry.isDirectory() || (existsSync(child) && statSync(child).isFile())) this.load(child);
       }
     } catch (error) {
       throw toSyclfsError(error, { operation: 'files.load', path });

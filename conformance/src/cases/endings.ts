@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { commandBarrier, createFs, fill, launch, memset, readFile, scalar } from '@syclfs/core';
+import { commandBarrier, createFs, fill, launch, memset, readFile, scalar, type SyclfsError } from '@syclfs/core';
 import { topic, type Case } from '../case.js';
 import { fails, isPending, same, sameBytes, throwsAtOnce } from '../expectations.js';
 import { USUAL_FS, type Fixture } from '../fixture.js';
@@ -40,6 +40,22 @@ const failures: Case[] = [
       await play(fixture, { ...WORKING, fs: flow.options });
     },
   })),
+  {
+    name: 'a write that fails behind an uncollected ticket fails the command',
+    async run(fixture) {
+      (
+        await stage(fixture, {
+          files: { data: 4 },
+          steps: [open('data', 'r+'), writeAsync(1, { seek: ['begin', -1] })],
+        })
+      ).submit();
+      const error = await fixture.queue.wait().then(
+        () => undefined,
+        (error: unknown) => error as SyclfsError,
+      );
+      same(((error?.cause ?? error) as SyclfsError | undefined)?.code, 'EINVAL', "the code of the command's failure");
+    },
+  },
   {
     name: 'a kernel that fails stops the commands that depend on it, and no others',
     queue: 'out-of-order',

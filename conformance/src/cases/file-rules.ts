@@ -203,7 +203,9 @@ const reads: Case[] = [
   }),
 ];
 
-const APPEND_COUNTS = [1, 250, 37, 256];
+// Enough calls that every thread has started while others are still at work.
+const ROUND_COUNT = 60;
+const APPEND_COUNTS = times(ROUND_COUNT, (round) => [2, 250, 37, 256][round % 4]!);
 
 const writes: Case[] = [
   ...PARALLEL_FLOWS.flatMap((flow): Case[] => [
@@ -211,9 +213,9 @@ const writes: Case[] = [
       needs: flow.needs,
       fs: { ...flow.options, type: 'u8' },
       files: { data: 5000 },
-      callers: times(24, (caller) => [
+      callers: times(16, (caller) => [
         open('data', 'r+'),
-        ...times(6, (round) => write(101, { seek: ['begin', (round * 24 + caller) * 103] })),
+        ...times(ROUND_COUNT, (round) => write(101, { seek: ['begin', (round * 16 + caller) * 103] })),
         close(),
       ]),
     }),

@@ -5,6 +5,7 @@ import { topic, type Case } from '../case.js';
 import { fails, same, sameBytes } from '../expectations.js';
 import { noise } from '../random.js';
 import { play } from '../script/play.js';
+import { scenario } from '../script/scenario.js';
 import { open } from '../script/steps.js';
 
 const run = promisify(execFile);
@@ -43,6 +44,14 @@ const cases: Case[] = [
       await play(fixture, { steps, unmodelled: true });
     },
   },
+  scenario('a name that is too long is refused', {
+    needs: ['kernelFiles'],
+    unmodelled: true,
+    steps: [
+      ...['x'.repeat(256), 'x/'.repeat(5000)].map((name) => open(name, 'w', { gives: 'ENAMETOOLONG' })),
+      open('short', 'w', { gives: 0 }),
+    ],
+  }),
 ];
 
 export const REAL_FILE_CASES = topic('real files', ['realFiles'], cases);

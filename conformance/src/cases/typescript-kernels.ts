@@ -4,6 +4,10 @@ import { launch, launchGrouped, launchTask, type SyclfsError } from '@syclfs/cor
 import { topic, type Case } from '../case.js';
 import { fails, same, sameBytes } from '../expectations.js';
 import { noise } from '../random.js';
+import { play } from '../script/play.js';
+import { open, read } from '../script/steps.js';
+import { times } from '../times.js';
+import { PARALLEL_FLOWS } from './flows.js';
 
 const cases: Case[] = [
   {
@@ -132,6 +136,57 @@ const cases: Case[] = [
       await queue.wait();
       same([...args.refusals], [1, 1, 1, 1, 1, 1, 1, 1], 'the calls that gave ERR_INVALID_ARGUMENT');
       same((await get('data')).length, 0, 'the size of the file');
+    },
+  },
+  ...PARALLEL_FLOWS.map((flow): Case => ({
+    name: `a thread that dies holding a channel hangs nothing (${flow.name})`,
+    needs: ['kernelFiles', 'parallel', ...flow.needs],
+    async run(fixture) {
+      const { queue } = fixture;
+      const path = await fixture.put('data', noise(40));
+      const args = { fs: (await fixture.fs(flow.options)).fs.access(), path };
+      launch(
+        queue,
+        [8],
+        (item, { fs, path }) => {
+          const file = fs.open(0, path, 'r');
+          // A parallel backend runs kernels in workers, where this ends the one thread.
+          if (item.linearId === 3) process.exit(1);
+          file?.close();
+        },
+        { args },
+      );
+      await fails(() => queue.wait(), 'ERR_KERNEL');
+      fixture.expectNoOpenFiles();
+      const callers = times(6, () => [open('data', 'r'), read(20, { gives: 10 })]);
+      await play(fixture, { fs: flow.options, files: { data: 40 }, callers });
+    },
+  })),
+  {
+    name: "items that want each other's pinned channels get EBUSY, not a deadlock",
+    needs: ['kernelFiles', 'pinned', 'parallel'],
+    async run({ queue, put, skip, fs: fileSystem }) {
+      if (queue.device.computeUnits < 2) skip('the device has one thread');
+      const { fs } = await fileSystem({ dma: true, pinned: true });
+      const [holders, refusals] = [queue.allocShared('i32', 1), queue.allocShared('u8', 2)];
+      const args = { fs: fs.access(), path: await put('data', noise(4)), holders, refusals };
+      launch(
+        queue,
+        [2],
+        ({ linearId }, { fs, path, holders, refusals }) => {
+          const own = fs.open(linearId, path, 'r')!;
+          Atomics.add(holders, 0, 1);
+          Atomics.notify(holders, 0);
+          // A device may run both items on one thread, and then the second finds nothing held.
+          if (Atomics.wait(holders, 0, 1, 2000) === 'timed-out') Atomics.store(holders, 0, -9);
+          if (!fs.open(1 - linearId, path, 'r')) refusals[linearId] = fs.lastError?.code === 'EBUSY' ? 1 : 9;
+          own.close();
+        },
+        { args },
+      );
+      await queue.wait();
+      if (holders[0] !== 2) skip('the two items did not run at the same time');
+      assert.ok([1, 2].includes(refusals[0]! + refusals[1]!), `one item or both should get EBUSY: ${refusals.join()}`);
     },
   },
 ];

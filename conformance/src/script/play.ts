@@ -147,12 +147,7 @@ export async function stage(fixture: Fixture, script: Script) {
     };
   }
 
-  return {
-    fs,
-    submit,
-    check,
-    hasRun: (caller: number, index: number) => memory.results[layout[caller]![index]!.result * laneCount] !== NEVER_RAN,
-  };
+  return { fs, submit, check };
 }
 
 async function checkFile(fixture: Fixture, name: string, file: ModelFile): Promise<void> {
