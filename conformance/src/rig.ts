@@ -1,8 +1,11 @@
+import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import {
   buildKernels,
   createFs,
   createQueue,
+  launchTask,
   type ElementType,
   type Fs,
   type FsOptions,
@@ -34,6 +37,19 @@ export class Rig {
     const key = JSON.stringify(Object.entries(options).sort());
     if (!this.#fileSystems.has(key)) this.#fileSystems.set(key, createFs(this.queue, options));
     return this.#fileSystems.get(key)!;
+  }
+
+  /** The cases for a parallel backend would hang this thread, or end it, if their kernels ran here. */
+  async checkIsParallel(): Promise<void> {
+    if (this.queue.capabilities.language !== 'typescript') return;
+    const args = { mark: randomUUID(), isHere: this.queue.allocShared('u8', 1) };
+    Reflect.set(globalThis, args.mark, true);
+    launchTask(this.queue, ({ mark, isHere }) => void isHere.fill(mark in globalThis ? 1 : 0), { args });
+    await this.queue.wait().finally(() => Reflect.deleteProperty(globalThis, args.mark));
+    assert.ok(
+      !args.isHere[0],
+      "kernels run on the queue's own thread, so the backend must set features.parallel to false",
+    );
   }
 
   /** Builds one of the files in kernels/. */

@@ -53,7 +53,9 @@ export class Session {
     let fixture: Fixture | undefined;
     const play = async (): Promise<void> => {
       if (this.capabilities.realFiles) await mkdir(folder);
-      fixture = new Fixture(await this.#rig(kind), folder, this.plan.seed);
+      const rig = await this.#rig(kind);
+      if (each.needs?.includes('parallel')) await rig.checkIsParallel();
+      fixture = new Fixture(rig, folder, this.plan.seed);
       await each.run(fixture);
       await fixture.finish(kind !== 'own');
     };

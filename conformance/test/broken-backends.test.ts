@@ -1,6 +1,6 @@
 import { closeSync, ftruncateSync } from 'node:fs';
 import { runConformance } from '@syclfs/conformance';
-import { bytesOf, defineBackend, directTransport, errnoError, portable } from '@syclfs/core/backend';
+import { bytesOf, defineBackend, directTransport, errnoError, nodeFsDriver, portable } from '@syclfs/core/backend';
 import { imageDecoder } from '@syclfs/image';
 import { callingThread, threads } from '@syclfs/threads';
 import { expect, onTestFinished, test } from 'vitest';
@@ -334,6 +334,17 @@ test.for([
   const backend = defineBackend({ name: 'racy', device: threads({ count: 2 }), transport: directTransport(), driver });
   const report = await runConformance(backend, { filter, bail: true });
   expect(report.cases.at(-1)).toMatchObject({ status: 'failed', reason: expect.stringMatching(reason) });
+});
+
+test('a backend that claims to be parallel and is not fails, and does not end the process', async () => {
+  const backend = defineBackend({
+    name: 'serial',
+    device: callingThread(),
+    transport: directTransport(),
+    driver: () => nodeFsDriver(),
+  });
+  const { cases } = await runConformance(backend, { filter: 'a thread that dies', bail: true });
+  expect(cases).toMatchObject([{ status: 'failed', reason: expect.stringContaining('features.parallel') }]);
 });
 
 test('a backend that hangs fails that case in time, and the next case gets a new queue', async () => {
