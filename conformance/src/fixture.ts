@@ -28,6 +28,8 @@ import type { AnyFs, Rig } from './rig.js';
 type MemoryKind = 'shared' | 'device' | 'plain';
 type Uploaded<Kind extends MemoryKind> = Kind extends 'device' ? DeviceArray : ElementArray;
 
+type FullFsOptions = FsOptions & Required<Pick<FsOptions, keyof typeof USUAL_FS>>;
+
 export const USUAL_FS = {
   type: 'u32',
   channelCount: 3,
@@ -95,7 +97,7 @@ export class Fixture {
   readonly otherQueue = async (): Promise<Queue> => this.#owned(await createQueue(this.#rig.backend));
 
   /** One that other cases share, unless an option ties it to this case. */
-  readonly fs = async (changes: Partial<FsOptions> = {}) => {
+  readonly fs = async (changes: Partial<FsOptions> = {}): Promise<{ fs: AnyFs; options: FullFsOptions }> => {
     const options = { ...USUAL_FS, ...changes };
     const isOwn = Boolean(options.files ?? options.roots ?? options.onAbort);
     const fs: AnyFs = isOwn ? this.#owned(await createFs(this.queue, options)) : await this.#rig.fs(options);

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { launch, launchGrouped, scalar, type FsOptions } from '@syclfs/core';
+import { launch, launchGrouped, scalar, type CommandEvent, type FsOptions } from '@syclfs/core';
 import { elementBytes as bytesPerElement } from '@syclfs/core/backend';
 import { same, sameBytes } from '../expectations.js';
 import { retyped, type Fixture } from '../fixture.js';
 import { noise } from '../random.js';
+import type { AnyFs } from '../rig.js';
 import { encode } from './encode.js';
 import { RESULTS_BY_CODE } from './format.js';
 import { Model, type ModelFile } from './model.js';
@@ -34,6 +35,13 @@ export interface Played {
   initialDataOf(caller: number, index: number): Uint8Array;
 }
 
+export interface Staged {
+  readonly fs: AnyFs;
+  submit(requirements?: { signal?: AbortSignal }): CommandEvent;
+  /** To be called once the launch has ended. */
+  check(): Promise<Played>;
+}
+
 const CROWD_SIZE = 100;
 const NEVER_RAN = -9999n;
 const CODES_BY_RESULT = new Map([...RESULTS_BY_CODE].reverse().map(([code, result]) => [result, code]));
@@ -48,7 +56,7 @@ export async function play(fixture: Fixture, script: Script): Promise<Played> {
 }
 
 /** Sets a script up, for a case that has more to do around its launch. */
-export async function stage(fixture: Fixture, script: Script) {
+export async function stage(fixture: Fixture, script: Script): Promise<Staged> {
   const { queue } = fixture;
   const { groupSize, list, callers = [script.steps!] } = script;
   const { fs, options } = await fixture.fs({ ...(list && { files: list.map(fixture.path) }), ...script.fs });
