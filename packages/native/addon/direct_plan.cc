@@ -13,10 +13,6 @@ constexpr int64_t kCopiedRequestBytes = 512 * KiB;
 constexpr int64_t kMergedRequestBytes = 64 * KiB;
 constexpr int64_t kMergedGapBytes = 8 * KiB;
 
-bool IsCongruent(const Piece& piece) {
-  return (PaddingOf(piece.memory(), PageBytes()) + piece.position) % PageBytes() == 0;
-}
-
 // Cuts at the file's multiples of `step`.
 template <typename Take>
 void Cut(Piece rest, int64_t step, Take take) {
@@ -63,6 +59,10 @@ void AddTotals(DirectPlan& plan) {
 }
 
 }  // namespace
+
+bool IsCongruent(const Piece& piece) {
+  return (PaddingOf(piece.memory(), PageBytes()) + piece.position) % PageBytes() == 0;
+}
 
 DirectPlan PlanReads(const Pieces& pieces, int64_t sector_bytes) {
   DirectPlan plan;

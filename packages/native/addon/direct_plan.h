@@ -32,6 +32,9 @@ struct DirectPlan {
   }
 };
 
+// Whether its pages in the file are pages in memory too, so that the drive can use them in place.
+bool IsCongruent(const Piece& piece);
+
 // The pieces lie within the file. Only whole pages of them are read in place, so no other memory is touched.
 DirectPlan PlanReads(const Pieces& pieces, int64_t sector_bytes);
 

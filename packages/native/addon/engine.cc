@@ -16,6 +16,8 @@ namespace {
 // A partly cached file is routed in segments of this size.
 constexpr int64_t kSegmentBytes = 16 * MiB;
 constexpr size_t kMinBatchExtents = 4;
+// A lone read that must be copied anyway is quicker with read-ahead, until it is long enough to fill a pipeline.
+constexpr int64_t kCopiedReadBytes = 8 * MiB;
 constexpr size_t kBatchSamples = 16;
 // A smaller write returns sooner from the page cache, where the kernel joins it to its neighbours.
 constexpr int64_t kDirectWriteBytes = 1 * MiB;
@@ -75,6 +77,12 @@ void RunDirect(Job& job, Direction direction, int direct, DirectPlan plan, Piece
       }
     }
   }
+}
+
+bool GainsFromDirect(const Pieces& pieces) {
+  return pieces.size() >= kMinBatchExtents || std::ranges::any_of(pieces, [](const Piece& piece) {
+           return piece.length >= (IsCongruent(piece) ? kSmallBytes : kCopiedReadBytes);
+         });
 }
 
 bool SampleIsCached(CacheProbe& probe, const Pieces& pieces) {
@@ -139,7 +147,8 @@ void Read(Job& job) {
   }
   std::erase_if(pieces, [](const Piece& piece) { return piece.length == 0; });
 
-  if (const Pieces cold = MayGoDirect(job, file) ? TakeCold(job.descriptor, file, pieces) : Pieces(); !cold.empty()) {
+  const bool may_go_direct = GainsFromDirect(pieces) && MayGoDirect(job, file);
+  if (const Pieces cold = may_go_direct ? TakeCold(job.descriptor, file, pieces) : Pieces(); !cold.empty()) {
     const Descriptor direct = OpenDirect(job.descriptor, Direction::kRead);
     job.direct_refusal = direct.error();
     if (direct.error()) {

@@ -7,7 +7,7 @@
 namespace syclfs {
 
 // Below this size the page cache and its read-ahead beat direct I/O.
-constexpr int64_t kSmallBytes = 256 * KiB;
+constexpr int64_t kSmallBytes = 512 * KiB;
 
 struct EngineOptions {
   bool use_ring;

@@ -21,8 +21,8 @@ test.for([0, 1, 4096, MiB, 3 * MiB + 1])('%i bytes are zeroed, shared, and padde
 test('a small allocation is aligned well enough for direct I/O with no copy', async (context) => {
   needsPart(context, 'direct I/O');
   const { driver, withFile, takeRoutes } = await openDriver({ ioUring: false });
-  withFile(coldFile(MiB).path, READ, (file) => driver.read(file, alignedBytes(MiB / 4), 0, MiB / 4, 0));
-  expect(takeRoutes()).toEqual({ 'native:threads-direct': MiB / 4 });
+  withFile(coldFile(MiB).path, READ, (file) => driver.read(file, alignedBytes(MiB / 2), 0, MiB / 2, 0));
+  expect(takeRoutes()).toEqual({ 'native:threads-direct': MiB / 2 });
 });
 
 test('a large allocation asks for huge pages', (context) => {

@@ -40,8 +40,8 @@ describe.each(ENGINES)('on $name', ({ options, parts, route }) => {
 
   test('a read of any size and alignment gives its bytes, and touches no others', async () => {
     const { driver, withFile, takeRoutes } = await openDriver(options);
-    const { path, content } = coldFile(3 * MiB + 1234);
-    const memory = alignedBytes(4 * MiB);
+    const { path, content } = coldFile(10 * MiB + 1234);
+    const memory = alignedBytes(11 * MiB);
     const check = (position, size, skewBytes) => {
       const at = 4096 + (position % 4096) + skewBytes;
       const expected = content.subarray(position, position + size + 1);
@@ -52,7 +52,12 @@ describe.each(ENGINES)('on $name', ({ options, parts, route }) => {
       expect(isUntouched(memory.subarray(0, at)) && isUntouched(memory.subarray(at + expected.length))).toBe(true);
       expect(sum(takeRoutes())).toBe(expected.length);
     };
-    fc.assert(fc.property(upTo(3.25 * MiB), upTo(3 * MiB), skew, check), { seed: 1, numRuns: 30 });
+    const position = fc.oneof(upTo(MiB), upTo(10.25 * MiB));
+    const size = fc.oneof(
+      upTo(MiB),
+      upTo(2 * MiB).map((bytes) => bytes + 8 * MiB),
+    );
+    fc.assert(fc.property(position, size, skew, check), { seed: 1, numRuns: 30, examples: [[MiB + 1, 10 * MiB, 8]] });
   });
 
   test('a write of any size and alignment changes its bytes, and no others', async () => {
@@ -138,7 +143,7 @@ describe.each(ENGINES)('on $name', ({ options, parts, route }) => {
 
 describe.each(ENGINES.filter(({ options }) => options.addon !== false))('on $name', ({ options, parts, route }) => {
   beforeEach((context) => needsPart(context, ...parts));
-  const size = fc.oneof(fc.constantFrom(0, 1, 4096, 4096, 8192), upTo(12 * KiB), upTo(12 * KiB), upTo(600 * KiB));
+  const size = fc.oneof(fc.constantFrom(0, 1, 4096, 4096, 8192), upTo(12 * KiB), upTo(12 * KiB), upTo(768 * KiB));
 
   test('a batch of reads gives each entry, however they overlap or pass the end', async () => {
     const { driver, withFile, takeRoutes } = await openDriver(options);
@@ -250,17 +255,27 @@ describe('the choice of a route', () => {
 
   test('copies only the edges of congruent memory, and all of any other', async () => {
     const { driver, withFile, takeRoutes } = await openDriver();
-    const { path } = coldFile(4 * MiB);
-    const memory = alignedBytes(4 * MiB);
+    const { path } = coldFile(9 * MiB);
+    const memory = alignedBytes(9 * MiB);
     withFile(path, UPDATE, (file) => {
       driver.read(file, memory, 100, 2 * MiB, 100);
       expect(takeRoutes()).toEqual({ 'native:io_uring-direct': 2 * MiB - 4096, 'native:io_uring-direct+copy': 4096 });
-      driver.read(file, memory, 0, 2 * MiB, 100);
-      expect(takeRoutes()).toEqual({ 'native:io_uring-direct+copy': 2 * MiB });
+      driver.read(file, memory, 0, 8 * MiB, 100);
+      expect(takeRoutes()).toEqual({ 'native:io_uring-direct+copy': 8 * MiB });
       driver.write(file, memory, 100, 2 * MiB, 100);
       expect(takeRoutes()).toEqual({ 'native:io_uring-direct': 2 * MiB - 4096, 'native:page-cache': 4096 });
     });
     expect(driver.fallbacks()).toEqual([]);
+  });
+
+  test('leaves to read-ahead a cold read that is short, or would be copied and is not long', async () => {
+    const { driver, withFile, takeRoutes } = await openDriver();
+    const memory = alignedBytes(2 * MiB);
+    withFile(coldFile(9 * MiB).path, READ, (file) => {
+      driver.read(file, memory, 0, 256 * KiB, 8 * MiB);
+      driver.read(file, memory, 0, 2 * MiB, 100);
+    });
+    expect(takeRoutes()).toEqual({ 'native:page-cache': 2 * MiB + 256 * KiB });
   });
 
   test('a direct read sees a write that is still in the page cache', async () => {
