@@ -41,14 +41,24 @@ export function collectGarbage(generation: 'young' | 'all' = 'all'): void {
   else collector?.();
 }
 
-const WORTH_COLLECTING_BYTES = 32 << 20;
+const [WORTH_COLLECTING_BYTES, URGENT_BYTES] = [32 << 20, 256 << 20];
+const COLLECTION_DELAY_MS = 1000;
 
-/** Returns a function that adds up bytes let go, and calls `prompt` whenever they are worth a collection. */
-export function whenWorthCollecting(prompt: () => void): (byteLength: number) => void {
+/**
+ * Returns a function that adds up bytes let go, and calls `prompt` when they are worth a full collection. That costs
+ * each worker some milliseconds, so it waits a second for more, unless `urgentBytes` have piled up.
+ */
+export function whenWorthCollecting(prompt: () => void, urgentBytes = URGENT_BYTES): (byteLength: number) => void {
   let total = 0;
-  return (byteLength) => {
-    if ((total += byteLength) < WORTH_COLLECTING_BYTES) return;
-    total = 0;
+  let timer: NodeJS.Timeout | undefined;
+  const fire = (): void => {
+    clearTimeout(timer);
+    [total, timer] = [0, undefined];
     prompt();
+  };
+  return (byteLength) => {
+    total += byteLength;
+    if (total >= urgentBytes) fire();
+    else if (total >= WORTH_COLLECTING_BYTES) timer ??= setTimeout(fire, COLLECTION_DELAY_MS).unref();
   };
 }

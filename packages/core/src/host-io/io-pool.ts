@@ -20,8 +20,10 @@ const MAX_THREADS = 4;
 
 /** The threads that make the host's file calls. They start on demand, and hold the process open only while busy. */
 export class IoPool {
-  readonly noteReleased = whenWorthCollecting(() =>
-    this.#workers.forEach((_, worker) => worker.postMessage('collect')),
+  /** Never urgent, since the threads let go of nearly every buffer by themselves. */
+  readonly noteReleased = whenWorthCollecting(
+    () => this.#workers.forEach((_, worker) => worker.postMessage('collect')),
+    Infinity,
   );
   readonly #recipe: StorageRecipe;
   readonly #local: Storage | undefined;

@@ -11,7 +11,7 @@ const reply = (message: IoReply): void => port.postMessage(message);
 const storage = await openStorage(workerData as StorageRecipe);
 
 // A buffer that has just been seen is young, so letting go of it takes only the cheap kind of collection.
-const noteSeen = whenWorthCollecting(() => setImmediate(collectGarbage, 'young'));
+const noteSeen = whenWorthCollecting(() => setImmediate(collectGarbage, 'young'), 16 << 20);
 
 port.on('message', (request: IoRequest) => {
   if (request === 'collect') return collectGarbage();
