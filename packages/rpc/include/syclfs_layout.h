@@ -183,11 +183,11 @@ typedef struct {
   unsigned flags;
   unsigned file;
   unsigned choice;
-  unsigned region;
-  unsigned caller;
-  long address;
   long count;
   long offset;
+  long address;
+  unsigned region;
+  unsigned caller;
   long skip;
   unsigned reply;
   unsigned value_kind;

@@ -257,7 +257,7 @@ class MailboxFileCalls implements FileCalls {
   /** Returns the request's flags. */
   #setAddress(at: number, place: Placement, byteOffset: number): number {
     if (place.region < 0) return 0;
-    this.#words[at + CHANNEL.region] = place.region;
+    if (this.#words[at + CHANNEL.region] !== place.region) this.#words[at + CHANNEL.region] = place.region;
     this.#mailbox.setLong(at + CHANNEL.address, place.regionOffset + byteOffset);
     return DIRECT;
   }

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { SyclfsError } from '@syclfs/core';
 import { instantiate, type KernelScope, type Portable } from '@syclfs/core/backend';
 import { ScanState, STATE } from '../runner/scan-state.js';
@@ -6,12 +5,13 @@ import type { Geometry } from './geometry.js';
 import { CHANNEL, LIMITS } from './layout.js';
 import { Mailbox } from './mailbox.js';
 import { errorOnChannel } from './notes.js';
+import { SpinPolicy } from './spin-policy.js';
 
-/** How long to spin before sleeping. On one core, spinning only keeps the runner from running. */
-const SPIN_MS = availableParallelism() > 1 ? 0.03 : 0;
-const SPINS_PER_CLOCK_READING = 128;
-/** How soon a request that no runner has taken asks again for one. */
-const TAKEOVER_CHECK_MS = 0.5;
+/** How long to spin before sleeping. */
+const SPIN_MS = 0.03;
+const SPINS_PER_CLOCK_READING = 512;
+/** How soon a request that no runner has taken asks again for one. A shorter timer makes every sleep dearer. */
+const TAKEOVER_CHECK_MS = 5;
 const CANCEL_CHECK_MS = 20;
 /** After an item has failed, a lock that stays held this long may be a dead worker's. */
 const DEAD_HOLDER_MS = 500;
@@ -30,6 +30,7 @@ export class Caller {
   readonly #state: ScanState;
   readonly #scope: KernelScope;
   readonly #tag: number;
+  readonly #spinPolicy = new SpinPolicy();
 
   static async create(setup: CallerSetup, scope: KernelScope): Promise<Caller> {
     return new Caller(new Mailbox(await instantiate(setup.mapped, undefined), setup.geometry), setup, scope);
@@ -95,18 +96,23 @@ export class Caller {
   }
 
   #isCancelled(): boolean {
-    return this.#state.isCancelled(this.#tag) || this.#scope.isCancelled();
+    return this.#scope.isCancelled();
   }
 
   #spinUntil(at: number, value: number): boolean {
-    if (SPIN_MS === 0) return false;
+    if (!this.#spinPolicy.shouldSpin()) return false;
     const words = this.#words;
-    for (let untilMs = 0; ;) {
-      for (let spin = 0; spin < SPINS_PER_CLOCK_READING; spin++) if (Atomics.load(words, at) === value) return true;
-      const nowMs = performance.now();
+    for (let untilMs = 0, nowMs = 0; nowMs <= untilMs;) {
+      for (let spin = 0; spin < SPINS_PER_CLOCK_READING; spin++) {
+        if (Atomics.load(words, at) !== value) continue;
+        this.#spinPolicy.succeeded();
+        return true;
+      }
+      nowMs = performance.now();
       untilMs ||= nowMs + SPIN_MS;
-      if (nowMs > untilMs) return false;
     }
+    this.#spinPolicy.failed();
+    return false;
   }
 
   /** Returns whether the request is still waiting for a runner. */

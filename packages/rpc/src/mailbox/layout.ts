@@ -112,12 +112,13 @@ export const STRUCTS = {
     file: 'u32',
     /** A mode, or a whence. */
     choice: 'u32',
+    count: 'i64',
+    offset: 'i64',
+    address: 'i64',
+    // What seldom changes comes last, since a SharedArrayBuffer may start 16 bytes into a cache line.
     /** With `relative`, a region. Otherwise the kind of memory, which only the caller reads. */
     region: 'u32',
     caller: 'u32',
-    address: 'i64',
-    count: 'i64',
-    offset: 'i64',
     /** Bytes that earlier requests of the same gather have filled. */
     skip: 'i64',
     hostLine: 'line',

@@ -6,6 +6,9 @@ import { setError } from '../mailbox/notes.js';
 import { runnerAt, SERVING, STATE, type ScanState } from './scan-state.js';
 import type { ForwardedCall, LaunchMessage, RunnerMessage, RunnerSetup } from './server.js';
 
+/** Where calls come faster than this, handing them to another thread costs more than it saves. */
+const QUICK_CALLS_PER_WATCH = 1000;
+
 export interface PoolEvents {
   /** A runner has died, perhaps in the middle of a call. */
   onDeath(error: SyclfsError): void;
@@ -68,8 +71,10 @@ export class RunnerPool {
   growIfStarved(): void {
     const claims = Atomics.load(this.state.words, STATE.claims);
     const areBlocked = claims === this.#lastClaims;
+    const areCallsQuick = ((claims - this.#lastClaims) | 0) > QUICK_CALLS_PER_WATCH;
     this.#lastClaims = claims;
-    if (Atomics.load(this.state.words, STATE.scanner) !== 0 || !this.state.hasWork()) return;
+    if (areCallsQuick || Atomics.load(this.state.words, STATE.scanner) !== 0) return;
+    if (!this.state.taken.some((_request, channel) => this.state.isWaiting(channel))) return;
     if ([...this.#workers.keys()].some((index) => this.#channelOf(index) < 0)) {
       if (areBlocked) this.state.wake();
     } else if (!this.#starting && this.#workers.size < Math.min(this.#limit, areBlocked ? Infinity : this.#cores)) {

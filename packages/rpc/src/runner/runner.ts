@@ -1,13 +1,13 @@
-import { availableParallelism } from 'node:os';
 import { SyclfsError } from '@syclfs/core';
 import { CHANNEL } from '../mailbox/layout.js';
 import { setError } from '../mailbox/notes.js';
+import { SpinPolicy } from '../mailbox/spin-policy.js';
 import { runnerAt, SERVING, STATE, type ScanState } from './scan-state.js';
 import type { RunnerSetup, Server } from './server.js';
 
-/** How long to go on scanning after the last call. On one core, spinning only keeps the caller from running. */
-const SPIN_MS = availableParallelism() > 1 ? 0.1 : 0;
-const SCANS_PER_CLOCK_READING = SPIN_MS > 0 ? 32 : 1;
+/** How long to go on scanning after the last call. */
+const SPIN_MS = 0.1;
+const SCANS_PER_CLOCK_READING = 128;
 const SHORTEST_NAP_MS = 0.01;
 const LONGEST_NAP_MS = 1;
 /** A wait for the next scan that is shorter than this is spun, since a sleep overshoots it. */
@@ -26,7 +26,10 @@ export class Runner {
   readonly #index: number;
   readonly #isPolled: boolean;
   readonly #periodMs: number;
+  readonly #spinPolicy = new SpinPolicy();
   #epoch = 0;
+  #lastChannel = 0;
+  #wasSlow = false;
 
   constructor(state: ScanState, server: Server, index: number, setup: RunnerSetup) {
     this.#state = state;
@@ -73,7 +76,9 @@ export class Runner {
     // This store also orders `SERVING.tag` before `isLive`, as a detaching launch orders the two the other way round.
     Atomics.store(words, STATE.scanner, 0);
     if (this.#state.isLive(tag)) {
-      if (words[STATE.runnerCount]! > 1 && this.#server.isSlow(channel) && this.#state.hasWork()) this.#state.wake();
+      this.#lastChannel = channel;
+      this.#wasSlow = this.#server.isSlow(channel);
+      if (this.#wasSlow && words[STATE.runnerCount]! > 1 && this.#state.hasWork()) this.#state.wake();
       this.#server.serve(channel, request, tag);
     } else {
       setError(mailbox, channel, new SyclfsError('ERR_INVALID_ARGUMENT', 'the request names no running launch'));
@@ -88,26 +93,43 @@ export class Runner {
 
   /** Returns a channel with a request, or -1 for a message or when it is time to sleep until woken. */
   #scan(): number {
-    let idleSinceMs = 0;
-    for (let scans = 1; ; scans++) {
-      if (this.#periodMs > 0 && this.#words[STATE.cursor] === 0 && !this.#awaitNextScan()) return -1;
-      const channel = this.#state.next();
-      if (channel >= 0) return channel;
-      if (this.#hasMessage()) return -1;
-      if (this.#periodMs === 0 && scans < SCANS_PER_CLOCK_READING) continue;
-      const nowMs = performance.now();
-      idleSinceMs ||= nowMs;
-      const idleMs = nowMs - idleSinceMs;
-      if (idleMs < SPIN_MS) {
-        scans = 0;
-      } else if (this.#isPolled) {
-        // A nap in proportion to the silence adds little to the latency of the call that ends it.
-        const napMs = Math.min(Math.max(idleMs / 8, SHORTEST_NAP_MS), LONGEST_NAP_MS);
-        Atomics.wait(this.#words, STATE.epoch, this.#epoch, napMs);
-      } else {
-        return -1;
-      }
+    // The caller of a slow call has gone to sleep, and will want this core.
+    const isCallerAsleep = this.#wasSlow && !this.#isPolled;
+    this.#wasSlow = false;
+    let channel = this.#scanOnce();
+    if (channel < 0 && !isCallerAsleep && this.#spinPolicy.shouldSpin()) channel = this.#spin();
+    if (channel >= 0 || !this.#isPolled) return channel;
+    for (const idleSinceMs = performance.now(); channel < 0 && !this.#hasMessage(); channel = this.#scanOnce()) {
+      // A nap in proportion to the silence adds little to the latency of the call that ends it.
+      const napMs = Math.min(Math.max((performance.now() - idleSinceMs) / 8, SHORTEST_NAP_MS), LONGEST_NAP_MS);
+      Atomics.wait(this.#words, STATE.epoch, this.#epoch, napMs);
     }
+    return channel;
+  }
+
+  /** Ends the scan that is under way, and then makes a new one. */
+  #scanOnce(): number {
+    const channel = this.#words[STATE.cursor] === 0 ? -1 : this.#state.next();
+    return channel >= 0 || (this.#periodMs > 0 && !this.#awaitNextScan()) ? channel : this.#state.next();
+  }
+
+  #spin(): number {
+    const isUnlimited = this.#periodMs === 0;
+    const scans = isUnlimited ? SCANS_PER_CLOCK_READING : 1;
+    for (let untilMs = 0, nowMs = 0; nowMs <= untilMs;) {
+      for (let scan = 0; scan < scans; scan++) {
+        if (this.#hasMessage()) return -1;
+        // The next call mostly comes where the last did, and shows there a cache miss before its bell does.
+        const channel = isUnlimited && this.#state.isWaiting(this.#lastChannel) ? this.#lastChannel : this.#scanOnce();
+        if (channel < 0) continue;
+        this.#spinPolicy.succeeded();
+        return channel;
+      }
+      nowMs = performance.now();
+      untilMs ||= nowMs + SPIN_MS;
+    }
+    this.#spinPolicy.failed();
+    return -1;
   }
 
   /** Keeps to `frequency`. Returns false if a message came first. */
