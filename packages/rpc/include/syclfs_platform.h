@@ -190,8 +190,8 @@ SYCLFS_IMPL_INLINE syclfs_impl_pointer syclfs_impl_locate(const void *p) {
   using sycl::access::address_space, sycl::access::decorated;
   const char *bytes = static_cast<const char *>(p);
   unsigned space = SYCLFS_IMPL_IN_PRIVATE;
-  if (sycl::address_space_cast<address_space::local_space, decorated::no>(bytes)) space = SYCLFS_IMPL_IN_LOCAL;
-  if (sycl::address_space_cast<address_space::global_space, decorated::no>(bytes)) space = SYCLFS_IMPL_IN_UNKNOWN;
+  if (sycl::address_space_cast<address_space::local_space, decorated::no>(bytes).get()) space = SYCLFS_IMPL_IN_LOCAL;
+  if (sycl::address_space_cast<address_space::global_space, decorated::no>(bytes).get()) space = SYCLFS_IMPL_IN_UNKNOWN;
   return syclfs_impl_at((unsigned long)p, space);
 }
 

@@ -12,7 +12,10 @@ function withPartsInlined(name: string): string {
   return text.replace(/^#include "(syclfs_\w+\.h)"$/gm, (_line, part: string) => withPartsInlined(part));
 }
 
-/** syclfs.h as one text that includes no other of ours, for compilers that take their headers from memory. */
+/** The headers by include name, with syclfs.h as one text, for compilers that take them from memory. */
 export function deviceHeaders(): Readonly<Record<string, string>> {
-  return (headers ??= Object.freeze({ 'syclfs.h': withPartsInlined('syclfs.h') }));
+  return (headers ??= Object.freeze({
+    'syclfs.h': withPartsInlined('syclfs.h'),
+    'syclfs.hpp': withPartsInlined('syclfs.hpp'),
+  }));
 }

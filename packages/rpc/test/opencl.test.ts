@@ -131,6 +131,7 @@ test.for(['every core', 'one core'])(
     const { stdout, stderr } = await runOnDevice(
       cores === 'one core' ? ['taskset', '-c', firstCore] : [],
       `launch(queue, [10000], bundle.kernel('own_element'), { args: [fs.access(), out] });
+     await queue.wait();
      await queue.close();
      console.log(out.every((value, i) => value === i));`,
     );
