@@ -92,6 +92,19 @@ test('the JSON has a fixed shape, and every backend and thread count gives the s
   expect(JSON.parse(noWasm.stdout).files).toEqual(first.files);
 });
 
+test('f32 sums lose no bit, however far apart the sizes lie', async () => {
+  // One odd value among large ones that cancel, within a slice of the vector code and across slices.
+  const spreads = Array.from({ length: 60 }, (_, spread) => spread);
+  const [odd, length] = [1 + 2 ** -23, 16_384];
+  const files = spreads.map((spread) => {
+    const values = Float32Array.from({ length }, (_, i) => (i < length / 2 ? 1 : -1) * (2 - 2 ** -23) * 2 ** spread);
+    [values[spread], values[length - 1]] = [odd, 0];
+    return [String(100 + spread), values];
+  });
+  const { json } = await syclfs(folderWith(Object.fromEntries(files)), 'run', 'stats', '.', '--type', 'f32', '--json');
+  expect(json.files.map(({ mean }) => mean)).toEqual(spreads.map(() => odd / length));
+});
+
 test('a file past 4 GiB is read to its end in little memory', async () => {
   const folder = folderWith({
     'peak.cjs': `process.on('exit', () => console.error(/VmHWM.*/.exec(require('fs').readFileSync('/proc/self/status'))[0]))`,

@@ -39,7 +39,7 @@ export default function scanPieces(item: Item, args: StatsArguments): void {
     return { channel, buffer, fileIndex: -1, piece: -1 };
   });
   const busy = slots.filter((slot) => startRead(slot, args));
-  scan ??= createScan(args.type, buffers);
+  scan ??= createScan(args.type);
 
   for (let slot; (slot = busy.shift());) {
     try {

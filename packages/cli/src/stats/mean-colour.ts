@@ -14,7 +14,7 @@ export function meanColour(pixels: Uint8Array): number[] {
     for (const vectorBytes = pixels.length - (pixels.length % STEP_BYTES); at < vectorBytes;) {
       const byteLength = Math.min(BLOCK_BYTES, vectorBytes - at);
       copyBytes(block, pixels.subarray(at, (at += byteLength)));
-      scanners.rgba(byteLength);
+      scanners.rgba(0, byteLength);
       for (let lane = 0; lane < lanes.length; lane++) sums[lane >> 2]! += lanes[lane]!;
     }
   }

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { ElementType } from '@syclfs/core';
 
-type Scanners = Record<ElementType | 'rgba', (byteLength: number) => void> & { memory: { buffer: ArrayBuffer } };
+export type Scanners = Record<ElementType | 'quickF32' | 'rgba', (beginByte: number, endByte: number) => void> & {
+  memory: { buffer: ArrayBuffer };
+};
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object) => { exports: Scanners };

@@ -1,22 +1,25 @@
 import type { ElementArray, ElementType } from '@syclfs/core';
-import { bytesOf, copyBytes } from '@syclfs/core/backend';
+import { ARRAY_CLASSES, bytesOf, copyBytes, elementBytes } from '@syclfs/core/backend';
 import { HUGE_THRESHOLD } from './layout.js';
 import type { Tally } from './tally.js';
 import { BLOCK_BYTES, resultOffset, STEP_BYTES, type RESULTS } from './vector-layout.js';
-import { loadScanners } from './vector-module.js';
-
-type ArrayClass<Lanes> = new (buffer: ArrayBuffer, byteOffset: number, length: number) => Lanes;
+import { loadScanners, type Scanners } from './vector-module.js';
 
 /** Adds the first `count` values to a tally. */
 export type Scan = (values: ElementArray, count: number, tally: Tally) => void;
+/** Adds the block in the scanners' memory to a tally, or returns false to have it added the plain way. */
+type BlockScan = (byteLength: number, tally: Tally) => boolean;
 
-/** `sample` is any array of the type. */
-export function createScan(type: ElementType, sample: ElementArray): Scan {
+/** Each of the quick scanner's eight sums takes 2⁹ floats of a slice, whose 24 bits leave 20 of a double's 53. */
+const SLICE_BYTES = 16 << 10;
+const MAX_EXPONENT_SPREAD = 20;
+
+export function createScan(type: ElementType): Scan {
   const scanners = loadScanners();
   if (!scanners) return (values, count, tally) => tally.addEach(values, 0, count);
   const block = new Uint8Array(scanners.memory.buffer, 0, BLOCK_BYTES);
-  const size = sample.BYTES_PER_ELEMENT;
-  const absorb = (type.startsWith('f') ? floatResults : integerResults)(block.buffer, sample, type);
+  const size = elementBytes(type);
+  const scanBlock = type === 'f32' || type === 'f64' ? floatScan(scanners, type) : integerScan(scanners, type);
 
   return (values, count, tally) => {
     const bytes = bytesOf(values, 0, count * size);
@@ -25,35 +28,26 @@ export function createScan(type: ElementType, sample: ElementArray): Scan {
       const end = Math.min(vectorBytes, at + BLOCK_BYTES);
       // WebAssembly sees only its own memory. The copy is what brings the block into the cache.
       copyBytes(block, bytes.subarray(at, end));
-      scanners[type](end - at);
-      if (!absorb(tally, (end - at) / size)) tally.addEach(values, at / size, end / size);
+      if (!scanBlock(end - at, tally)) tally.addEach(values, at / size, end / size);
     }
     tally.addEach(values, vectorBytes / size, count);
   };
 }
 
-/** Adds what a scanner left to a tally, or returns false to have the block added the plain way. */
-type Absorb = (tally: Tally, count: number) => boolean;
-
-function lanes<Lanes>(
-  memory: ArrayBuffer,
-  name: (typeof RESULTS)[number],
-  type: ArrayClass<Lanes>,
-  count: number,
-): Lanes {
-  return new type(memory, resultOffset(name), count);
+function lanes<T extends ElementType>(scanners: Scanners, name: (typeof RESULTS)[number], type: T, vectorCount = 1) {
+  return new ARRAY_CLASSES[type](scanners.memory.buffer, resultOffset(name), (vectorCount * 16) / elementBytes(type));
 }
 
-function integerResults(memory: ArrayBuffer, sample: ElementArray): Absorb {
-  const size = sample.BYTES_PER_ELEMENT;
-  const own = sample.constructor as ArrayClass<ElementArray>;
-  const [mins, maxes] = [lanes(memory, 'min', own, 16 / size), lanes(memory, 'max', own, 16 / size)];
-  const [wide, wideCount]: [ArrayClass<ElementArray>, number] = size === 8 ? [BigInt64Array, 2] : [Int32Array, 4];
-  const [sums, lows] = [lanes(memory, 'sum', wide, wideCount), lanes(memory, 'low', wide, wideCount)];
+function integerScan(scanners: Scanners, type: ElementType): BlockScan {
+  const size = elementBytes(type);
+  const [mins, maxes] = [lanes(scanners, 'min', type), lanes(scanners, 'max', type)];
+  const sumType = size === 8 ? 'i64' : 'i32';
+  const [sums, lows] = [lanes(scanners, 'sum', sumType), lanes(scanners, 'low', sumType)];
   const weight = size >= 4 ? 2 ** (4 * size) : 1;
-  return (tally) => {
+  return (byteLength, tally) => {
+    scanners[type](0, byteLength);
     for (let i = 0; i < mins.length; i++) tally.widen(mins[i]!, maxes[i]!);
-    for (let i = 0; i < wideCount; i++) {
+    for (let i = 0; i < sums.length; i++) {
       tally.sum.add(Number(sums[i]) * weight);
       tally.sum.add(Number(lows[i]));
     }
@@ -61,26 +55,53 @@ function integerResults(memory: ArrayBuffer, sample: ElementArray): Absorb {
   };
 }
 
-function floatResults(memory: ArrayBuffer, sample: ElementArray, type: ElementType): Absorb {
-  const own = sample.constructor as ArrayClass<Float32Array | Float64Array>;
-  const laneCount = type === 'f32' ? 4 : 2;
-  const [mins, maxes] = [lanes(memory, 'min', own, laneCount), lanes(memory, 'max', own, laneCount)];
-  const [anySigns, allSigns] = [lanes(memory, 'anySign', Int32Array, 4), lanes(memory, 'allSign', Int32Array, 4)];
-  const numbers = lanes(memory, 'numbers', Int32Array, 4);
-  const terms = lanes(memory, 'sum', Float64Array, 8);
-  return (tally, count) => {
-    let [min, max] = [Infinity, -Infinity];
-    for (let i = 0; i < laneCount; i++) {
-      const signWord = ((i + 1) * 4) / laneCount - 1;
-      min = Math.min(min, mins[i] === 0 && anySigns[signWord]! < 0 ? -0 : mins[i]!);
-      max = Math.max(max, maxes[i] === 0 && allSigns[signWord]! >= 0 ? 0 : maxes[i]!);
+function floatScan(scanners: Scanners, type: 'f32' | 'f64'): BlockScan {
+  const size = elementBytes(type);
+  const [mins, maxes] = [lanes(scanners, 'min', type), lanes(scanners, 'max', type)];
+  const [anySigns, allSigns] = [lanes(scanners, 'anySign', 'i32'), lanes(scanners, 'allSign', 'i32')];
+  const numbers = lanes(scanners, 'numbers', 'u32');
+  const terms = lanes(scanners, 'sum', 'f64', 4);
+  const bounds = new Float64Array(2);
+
+  const readBounds = (): void => {
+    bounds[0] = Infinity;
+    bounds[1] = -Infinity;
+    for (let i = 0; i < mins.length; i++) {
+      const signWord = ((i + 1) * size) / 4 - 1;
+      bounds[0] = Math.min(bounds[0], mins[i] === 0 && anySigns[signWord]! < 0 ? -0 : mins[i]!);
+      bounds[1] = Math.max(bounds[1], maxes[i] === 0 && allSigns[signWord]! >= 0 ? 0 : maxes[i]!);
     }
-    // An infinity decides the mean by itself, so the sum of its block is of no use.
-    const hasInfinity = min === -Infinity || max === Infinity;
-    if (!hasInfinity && Math.max(-min, max) >= HUGE_THRESHOLD) return false;
-    tally.widen(min, max);
-    tally.nan += count - numbers[0]! - numbers[1]! - numbers[2]! - numbers[3]!;
+  };
+  const largestSize = (): number => Math.max(-bounds[0]!, bounds[1]!);
+
+  const scanCarefully = (begin: number, end: number, tally: Tally): boolean => {
+    scanners[type](begin, end);
+    readBounds();
+    // An infinity decides the mean by itself, so the sum beside it is of no use.
+    const hasInfinity = largestSize() === Infinity;
+    if (!hasInfinity && largestSize() >= HUGE_THRESHOLD) return false;
+    tally.widen(bounds[0]!, bounds[1]!);
+    tally.nan += (end - begin) / size - numbers[0]! - numbers[1]! - numbers[2]! - numbers[3]!;
     if (!hasInfinity) for (const term of terms) tally.sum.add(term);
+    return true;
+  };
+  if (type === 'f64') return (byteLength, tally) => scanCarefully(0, byteLength, tally);
+
+  const scanQuickly = (begin: number, end: number, tally: Tally): boolean => {
+    scanners.quickF32(begin, end);
+    readBounds();
+    const leastExponent = (Math.min(numbers[0]!, numbers[1]!, numbers[2]!, numbers[3]!) >>> 24) - 127;
+    if (!(largestSize() < 2 ** (leastExponent + 1 + MAX_EXPONENT_SPREAD))) return false;
+    for (let i = 0; i < terms.length; i++) if (!Number.isFinite(terms[i])) return false;
+    tally.widen(bounds[0]!, bounds[1]!);
+    for (let i = 0; i < terms.length; i++) tally.sum.add(terms[i]!);
+    return true;
+  };
+  return (byteLength, tally) => {
+    for (let at = 0; at < byteLength; at += SLICE_BYTES) {
+      // One such slice usually has more like it. No f32 is huge, so the careful scan takes them all.
+      if (!scanQuickly(at, Math.min(byteLength, at + SLICE_BYTES), tally)) return scanCarefully(at, byteLength, tally);
+    }
     return true;
   };
 }

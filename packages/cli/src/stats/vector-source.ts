@@ -12,7 +12,7 @@ function scanner(type: string, start: string, step: (place: number) => string): 
   const steps = Array.from({ length: STEP_BYTES / 16 }, (_, place) => {
     return set('x', `(v128.load offset=${16 * place} ${get('at')})`) + step(place);
   });
-  return `(func (export "${type}") (param $end i32) (local $at i32)
+  return `(func (export "${type}") (param $at i32) (param $end i32)
     ${[...RESULTS, 'x', 'y', 'mask', 'total', 'taken'].map((name) => `(local $${name} v128)`).join(' ')}
     ${start}
     (loop $next
@@ -24,7 +24,7 @@ function scanner(type: string, start: string, step: (place: number) => string): 
 /** Narrow integers are summed in pairs. Wide ones are summed by halves: `sum` has the upper, and `low` the lower. */
 function integerScanner(sign: 's' | 'u', bits: number): string {
   const lanes = `i${bits}x${128 / bits}`;
-  const first = '(v128.load (i32.const 0))';
+  const first = `(v128.load ${get('at')})`;
   const pairs = (value: string): string => fold('sum', 'i32x4.add', `(i32x4.extadd_pairwise_i16x8_${sign} ${value})`);
   const lowerHalves = bits === 32 ? 'i32x4 0xffff 0xffff 0xffff 0xffff' : 'i64x2 0xffffffff 0xffffffff';
   const halves =
@@ -80,15 +80,51 @@ function floatScanner(bits: 32 | 64): string {
   );
 }
 
-/** Sums each channel of RGBA pixels: red in `sum`, green in `low`, blue in `sum2` and alpha in `low2`. */
+/**
+ * Adds floats into eight plain doubles, which is exact unless their sizes lie far apart, and looks out for no NaN.
+ * `numbers` gets one less than twice the bits of the least size but zero, so that the caller can tell.
+ */
+function quickFloatScanner(): string {
+  const ones = `(i32x4.eq ${x} ${x})`;
+  const first = `(v128.load ${get('at')})`;
+  const start =
+    ['min', 'max', 'allSign'].map((name) => set(name, first)).join('') + set('mask', ones) + set('numbers', ones);
+  const pair = (offset: number): string => `(f64x2.promote_low_f32x4 (v128.load64_zero offset=${offset} ${get('at')}))`;
+  return scanner('quickF32', start, (place) =>
+    [
+      fold('min', 'f32x4.pmin', x),
+      fold('max', 'f32x4.pmax', x),
+      fold('allSign', 'v128.and', x),
+      fold('anySign', 'v128.or', x),
+      fold('numbers', 'i32x4.min_u', `(i32x4.add (i32x4.add ${x} ${x}) ${get('mask')})`),
+      fold(place % 2 ? 'sum2' : 'sum', 'f64x2.add', pair(16 * place)),
+      fold(place % 2 ? 'low2' : 'low', 'f64x2.add', pair(16 * place + 8)),
+    ].join('\n'),
+  );
+}
+
+/**
+ * Sums each channel of RGBA pixels: red in `sum`, green in `low`, blue in `sum2` and alpha in `low2`. The vectors of
+ * one step are first added in 16-bit lanes, red and blue in `y`, and green and alpha in `total`.
+ */
 function colourScanner(): string {
-  const channel = (name: string, i: number): string =>
-    fold(name, 'i32x4.add', `(v128.and (i32x4.shr_u ${x} (i32.const ${8 * i})) (v128.const i32x4 255 255 255 255))`);
-  return scanner('rgba', '', () => ['sum', 'low', 'sum2', 'low2'].map(channel).join(''));
+  const lowerHalf = (lanes: string, bits: number, value: string): string =>
+    `(${lanes}.shr_u (${lanes}.shl ${value} (i32.const ${bits})) (i32.const ${bits}))`;
+  const widen = (from: string, lower: string, upper: string): string =>
+    fold(lower, 'i32x4.add', lowerHalf('i32x4', 16, get(from))) +
+    fold(upper, 'i32x4.add', `(i32x4.shr_u ${get(from)} (i32.const 16))`);
+  return scanner('rgba', '', (place) => {
+    const gather = (name: string, value: string): string =>
+      place === 0 ? set(name, value) : fold(name, 'i16x8.add', value);
+    const gathered = gather('y', lowerHalf('i16x8', 8, x)) + gather('total', `(i16x8.shr_u ${x} (i32.const 8))`);
+    return place < STEP_BYTES / 16 - 1
+      ? gathered
+      : gathered + widen('y', 'sum', 'sum2') + widen('total', 'low', 'low2');
+  });
 }
 
 export function vectorSource(): string {
   const integers = [8, 16, 32, 64].flatMap((bits) => [integerScanner('u', bits), integerScanner('s', bits)]);
   const memory = `(memory (export "memory") ${BLOCK_BYTES / 65536 + 1})`;
-  return `(module ${[memory, ...integers, floatScanner(32), floatScanner(64), colourScanner()].join('\n')})`;
+  return `(module ${[memory, ...integers, floatScanner(32), floatScanner(64), quickFloatScanner(), colourScanner()].join('\n')})`;
 }
