@@ -61,7 +61,7 @@ export async function loadBackend(target: Target, { threadCount, paths = [] }: B
     case 'cuda-gds':
       return (await import('@syclfs/cuda-gds')).cudaGds(device === 'threads' ? { device: await threads() } : {});
     case 'amd-ssg':
-      return (await import('@syclfs/amd-ssg')).amdSsg(selector === undefined ? {} : { device: await opencl() });
+      return (await import('@syclfs/amd-ssg')).amdSsg(openclChoice(selector));
     case 'mock': {
       const mock = (await import('@syclfs/mock')).mock({ log: false });
       for (const path of paths) mock.files.load(path);
