@@ -8,21 +8,22 @@ import type { SsgDriverOptions } from './driver.js';
 import { Refusals } from './refusals.js';
 
 export interface AmdSsgOptions extends OpenclOptions {
-  /** A file that the extension refuses fails with `ERR_UNSUPPORTED`, where it would go through POSIX calls. */
-  strict?: boolean;
+  /** If false, a file that the extension refuses fails with `ERR_UNSUPPORTED`, and does not go through POSIX calls. */
+  allowFallback?: boolean;
 }
 
 /** OpenCL kernels on a Radeon Pro SSG, whose drives the host's file calls reach through `cl_amd_liquid_flash`. */
 export function amdSsg(options: AmdSsgOptions = {}): Backend {
-  checkOptions(options, ['platform', 'device', 'strict'], 'amdSsg');
-  const { strict = false, ...selection } = options;
-  if (typeof strict !== 'boolean') throw invalidArgument('strict', 'true or false', strict, { operation: 'amdSsg' });
+  checkOptions(options, ['platform', 'device', 'allowFallback'], 'amdSsg');
+  const { allowFallback = true, ...selection } = options;
+  if (typeof allowFallback !== 'boolean')
+    throw invalidArgument('allowFallback', 'true or false', allowFallback, { operation: 'amdSsg' });
   return defineBackend({
     name: 'amd-ssg',
     device: { ...opencl(selection), open: () => openCard(selection) },
     transport: mailboxTransport(),
     driver({ handles, occupancy }) {
-      const driverOptions: SsgDriverOptions = { handles, occupancy, refusals: Refusals.allocate(), strict };
+      const driverOptions: SsgDriverOptions = { handles, occupancy, refusals: Refusals.allocate(), allowFallback };
       return portable(new URL('./portables.js', import.meta.url), 'createSsgDriver', driverOptions);
     },
     images: imageDecoder(),

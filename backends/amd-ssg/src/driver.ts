@@ -22,7 +22,7 @@ export interface SsgDriverOptions {
   readonly handles: OpenclDevice['handles'];
   readonly occupancy: Int32Array;
   readonly refusals: SharedArrayBuffer;
-  readonly strict: boolean;
+  readonly allowFallback: boolean;
 }
 
 /** A smaller write would race with the page cache's copy of its neighbours. */
@@ -170,7 +170,8 @@ class SsgDriver implements StorageDriver {
   }
 
   #refuse(reason: string): undefined {
-    if (this.#options.strict) throw new SyclfsError('ERR_UNSUPPORTED', `${reason}, or leave out \`strict\``);
+    if (!this.#options.allowFallback)
+      throw new SyclfsError('ERR_UNSUPPORTED', `${reason}, or turn \`allowFallback\` on`);
     this.#refusals.note(reason);
   }
 

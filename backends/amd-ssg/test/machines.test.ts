@@ -52,7 +52,7 @@ test.for(['await queue.close();', ''])(
 );
 
 test('wrong options are refused at once', () => {
-  for (const options of [{ strict: 1 }, { device: -1 }, { plattform: 0 }, null]) {
+  for (const options of [{ allowFallback: 1 }, { device: -1 }, { plattform: 0 }, null]) {
     expect(() => amdSsg(options)).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }));
   }
 });

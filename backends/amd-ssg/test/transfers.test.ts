@@ -34,7 +34,7 @@ describe.for(['allocDevice', 'allocShared'])('with memory from %s', (kind) => {
   test.for([512, 4096, 16384])(
     'any range is read and written exactly, on blocks of %i',
     async (blockBytes, context) => {
-      const { queue, make, allocate, contents, takeCalls } = await setUp(context, { strict: true });
+      const { queue, make, allocate, contents, takeCalls } = await setUp(context, { allowFallback: false });
       process.env.SYCLFS_SSG_BLOCK_BYTES = String(blockBytes);
       const nearEdge = fc.tuple(fc.nat(12), fc.constantFrom(0, 0, 1, 511, 4095)).map(([n, rest]) => n * 4096 + rest);
       const property = fc.asyncProperty(nearEdge, nearEdge, nearEdge, fc.nat(9), async (size, position, length, at) => {
@@ -242,7 +242,7 @@ describe('vendor errors', () => {
   });
 
   test('failures of the other functions and of the staging buffers leak nothing', async (context) => {
-    const { queue, make, inject, folder } = await setUp(context, { strict: true });
+    const { queue, make, inject, folder } = await setUp(context, { allowFallback: false });
     const path = make('data', seededBytes(100));
     for (const [fault, code] of [
       ['clCreateBuffer -4 2', 'ENOMEM'],

@@ -10,6 +10,8 @@ import { contender, fillSeeded, makeCached, type Bench, type Comparison, type Su
 const PAGE_WORDS = 1024;
 const PAGE_COUNT = 16_384;
 const CHUNK_WORDS = 1 << 18;
+/** One pass over a cached file is over before the scheduler has settled where the threads run. */
+const PASSES = 8;
 
 const SOURCE = `#include <syclfs.h>
   kernel void follow_chain(syclfs_t fs, global uint *page, global uint *end, uint steps) {
@@ -29,8 +31,11 @@ const SOURCE = `#include <syclfs.h>
     size_t i = get_global_id(0);
     global uint *chunk = chunks + i * ${CHUNK_WORDS};
     long file = syclfs_open_listed(fs, i, i, SYCLFS_READ_ONLY);
-    for (long count; (count = syclfs_read(fs, file, chunk, ${CHUNK_WORDS}, SYCLFS_CURRENT, 0)) > 0;) {
-      sums[i] += chunk[0] ^ chunk[count - 1];
+    for (int pass = 0; pass < ${PASSES}; pass++) {
+      syclfs_read(fs, file, chunk, 0, SYCLFS_BEGIN, 0);
+      for (long count; (count = syclfs_read(fs, file, chunk, ${CHUNK_WORDS}, SYCLFS_CURRENT, 0)) > 0;) {
+        sums[i] += chunk[0] ^ chunk[count - 1];
+      }
     }
     syclfs_close(fs, file);
   }`;
@@ -121,7 +126,7 @@ async function largeReads(bench: Bench, itemCount: number): Promise<Comparison> 
       sums.fill(0);
       files.forEach((path) => makeCached(path));
     };
-    const verify = (): void => assert.deepEqual([...sums], Array<number>(itemCount).fill(sum));
+    const verify = (): void => assert.deepEqual([...sums], Array<number>(itemCount).fill((sum * PASSES) >>> 0));
     return { queue, args: { fs: fs.access(), chunks, sums }, prepare, verify };
   };
   const [device, host] = [await setUp(await openQueue()), await setUp(await createQueue(hostCpu()))];
@@ -135,19 +140,22 @@ async function largeReads(bench: Bench, itemCount: number): Promise<Comparison> 
     launch(
       host.queue,
       [itemCount],
-      ({ linearId }, { fs, chunks, sums }) => {
+      ({ linearId }, { fs, chunks, sums, passes }) => {
         const file = fs.open(linearId, linearId, 'r');
         if (!file) throw fs.lastError;
         const chunk = chunks.subarray(linearId * file.maxSingleIoCount, (linearId + 1) * file.maxSingleIoCount);
-        for (let count; (count = file.read(chunk)) > 0;) sums[linearId]! += chunk[0]! ^ chunk[count - 1]!;
+        for (let pass = 0; pass < passes; pass++) {
+          file.read(chunk, 0, 0, 'begin', 0);
+          for (let count; (count = file.read(chunk)) > 0;) sums[linearId]! += chunk[0]! ^ chunk[count - 1]!;
+        }
         file.close();
       },
-      { args: host.args },
+      { args: { ...host.args, passes: PASSES } },
     );
     return host.queue.wait();
   };
   return {
-    amount,
+    amount: amount * PASSES,
     unit: 'bytes',
     ours: contender({ name: 'an OpenCL kernel', prepare: device.prepare, run: onDevice, verify: device.verify }),
     peers: [contender({ name: 'host-cpu', prepare: host.prepare, run: onHost, verify: host.verify, target: 0.8 })],
