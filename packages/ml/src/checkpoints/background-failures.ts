@@ -1,12 +1,13 @@
 import { writeSync } from 'node:fs';
 
-const unnoticed = new Set<Watched>();
+/** The saves that are under way, and those that failed with no one told; each with what to say if the process ends. */
+const unfinished = new Map<Watched, string>();
 let isWatchingExit = false;
 
 /** A promise that knows whether anyone has asked for its outcome. */
 class Watched extends Promise<void> {
   isAwaited = false;
-  error: unknown;
+  failure?: Error;
 
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
@@ -17,7 +18,7 @@ class Watched extends Promise<void> {
     onRejected?: ((reason: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     this.isAwaited = true;
-    unnoticed.delete(this);
+    if (this.failure) unfinished.delete(this);
     return super.then(onFulfilled as () => A, onRejected);
   }
 }
@@ -29,31 +30,33 @@ class Watched extends Promise<void> {
 export class BackgroundFailures {
   private readonly failed: Watched[] = [];
 
-  watch(work: Promise<void>, onUnawaited: (error: Error) => void): Promise<void> {
-    const watched: Watched = new Watched((resolve, reject) => {
-      work.then(resolve, (error: Error) => {
-        reject(error);
-        if (watched.isAwaited) return;
-        watched.error = error;
-        this.failed.push(watched);
-        unnoticed.add(watched);
-        if (!isWatchingExit) process.on('exit', reportUnnoticed);
-        isWatchingExit = true;
-        onUnawaited(error);
-      });
-    });
+  constructor(private readonly onUnawaited: (message: string) => void) {}
+
+  watch(step: number, work: Promise<void>): Promise<void> {
+    const watched = new Watched((resolve, reject) => void work.then(resolve, reject));
+    unfinished.set(watched, `step ${step} was not saved: the process ended first. Await \`done\` or close()`);
+    if (!isWatchingExit) process.on('exit', reportUnfinished);
+    isWatchingExit = true;
+    const onFailure = (failure: Error): void => {
+      watched.failure = failure;
+      if (watched.isAwaited) return void unfinished.delete(watched);
+      this.failed.push(watched);
+      unfinished.set(watched, failure.message);
+      this.onUnawaited(failure.message);
+    };
+    void work.then(() => unfinished.delete(watched), onFailure);
     // Not an unhandled rejection: the caller may well await it after more training.
     void Promise.prototype.then.call(watched, undefined, () => {});
     return watched;
   }
 
   throwUnnoticed(): void {
-    const [first] = this.failed.splice(0).filter((watched) => unnoticed.delete(watched));
-    if (first) throw first.error;
+    const [first] = this.failed.splice(0).filter((watched) => unfinished.delete(watched));
+    if (first?.failure) throw first.failure;
   }
 }
 
-function reportUnnoticed(code: number): void {
-  for (const { error } of unnoticed) writeSync(2, `syclfs: ${(error as Error).message}\n`);
-  if (unnoticed.size > 0 && code === 0) process.exitCode = 1;
+function reportUnfinished(code: number): void {
+  for (const message of unfinished.values()) writeSync(2, `syclfs: ${message}\n`);
+  if (unfinished.size > 0 && code === 0) process.exitCode = 1;
 }

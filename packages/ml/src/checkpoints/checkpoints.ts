@@ -105,7 +105,7 @@ class CheckpointFolder {
   readonly #site: Site;
   readonly #every: number;
   readonly #snapshot: Snapshot;
-  readonly #failures = new BackgroundFailures();
+  readonly #failures: BackgroundFailures;
   /** Settles when the calls so far have ended. They take turns, so steps commit in the order of their calls. */
   #idle: Promise<unknown> = Promise.resolve();
   #isClosed = false;
@@ -113,6 +113,7 @@ class CheckpointFolder {
   constructor(site: Site, every: number) {
     [this.rank, this.worldSize, this.#site, this.#every] = [site.rank, site.worldSize, site, every];
     this.#snapshot = new Snapshot(site.queue);
+    this.#failures = new BackgroundFailures(site.onWarning);
   }
 
   shouldSave(step: number): boolean {
@@ -135,7 +136,7 @@ class CheckpointFolder {
         throwIfCancelled(pending.signal, { operation: 'saveAsync', path: this.#site.folder });
         const plan = await this.#snapshot.take(pending.plan);
         const work = writeStep(this.#site, { ...pending, plan }, 'saveAsync');
-        resolve({ done: this.#failures.watch(work, (error) => this.#site.onWarning(error.message)) });
+        resolve({ done: this.#failures.watch(step, work) });
         await work.catch(() => {});
       }).catch(reject);
     });

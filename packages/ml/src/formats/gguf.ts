@@ -39,9 +39,9 @@ function parse(file: SourceFile, cursor: GgufCursor): Catalog {
   const [tensorCount, keyCount] = [cursor.count(), cursor.count()];
   const metadata = new Map<string, unknown>();
   for (let i = 0; i < keyCount; i++) {
-    const key = cursor.string();
-    if (metadata.has(key)) throw file.corrupt(`the key ${quote(key)} appears twice`, cursor.position);
-    metadata.set(key, cursor.value(cursor.u32()));
+    const [offset, key] = [cursor.position, cursor.string()];
+    // Some writers repeat a key. As in the reference reader, the repeat gets its offset as a suffix.
+    metadata.set(metadata.has(key) ? `${key}_${offset}` : key, cursor.value(cursor.u32()));
   }
   const fields = [];
   for (let i = 0; i < tensorCount; i++) {

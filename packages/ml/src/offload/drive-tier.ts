@@ -28,6 +28,7 @@ export class DriveTier implements Tier {
   /** The most that reads ahead and writes behind may take, which leaves the cache its share. */
   private readonly workBytes: number;
   private readonly transfers = new Set<Promise<void>>();
+  private readonly briefCalls = new Set<Promise<void>>();
   /** What is to be prefetched, and what has been but is not yet used, each with the number of the call that asked. */
   private readonly wanted = new Map<Item, number>();
   private readonly unused = new Map<Item, number>();
@@ -60,7 +61,7 @@ export class DriveTier implements Tier {
     const { byteLength } = data;
     const [paddedBytes, uses] = [roundUp(byteLength, PAGE_BYTES), old?.uses ?? 0];
     const item: Item = { dtype, shape, byteLength, paddedBytes, uses, position: 0, pins: 0, isDirty: false };
-    await this.pinning(old ? [item, old] : [item], async () => {
+    await this.briefly(old ? [item, old] : [item], async () => {
       if (old) {
         this.forgetPrefetch(old);
         await old.transfer;
@@ -89,7 +90,7 @@ export class DriveTier implements Tier {
 
   get(name: string, destination: TensorData, signal: AbortSignal | undefined): Promise<void> {
     const item = this.tensors.get(name)!;
-    return this.pinning([item], async () => {
+    return this.briefly([item], async () => {
       this.countUse(item);
       if (!item.isDirty) await item.transfer;
       if (!item.slot) {
@@ -140,7 +141,7 @@ export class DriveTier implements Tier {
   async delete(name: string): Promise<void> {
     const item = this.tensors.get(name)!;
     this.tensors.delete(name);
-    await this.pinning([item], async () => {
+    await this.briefly([item], async () => {
       await item.transfer;
       this.drop(item);
     });
@@ -179,6 +180,15 @@ export class DriveTier implements Tier {
     }
   }
 
+  /** For a call that ends by itself, which a borrow may therefore wait for. */
+  private briefly(items: readonly Item[], work: () => Promise<void>): Promise<void> {
+    const call = this.pinning(items, work);
+    const forget = (): void => void this.briefCalls.delete(ended);
+    const ended = call.then(forget, forget);
+    this.briefCalls.add(ended);
+    return call;
+  }
+
   private view(item: Item): Tensor {
     return { dtype: item.dtype, shape: [...item.shape], data: viewTensor(item.slot!.memory, 0, item) };
   }
@@ -187,9 +197,10 @@ export class DriveTier implements Tier {
   private async findRoom(item: Item, isNeeded: boolean): Promise<boolean> {
     if (item.paddedBytes > this.bufferBytes) return false;
     for (;;) {
-      const isAllowed = this.isWithinWork(item) || (isNeeded && this.transfers.size === 0);
+      const pending = isNeeded ? [...this.transfers, ...this.briefCalls] : [...this.transfers];
+      const isAllowed = this.isWithinWork(item) || (isNeeded && pending.length === 0);
       if (isAllowed && this.residents.admit(item)) return true;
-      if (this.transfers.size > 0) await Promise.race(this.transfers);
+      if (pending.length > 0) await Promise.race(pending);
       else if (isNeeded && this.unused.size > 0) this.forgetPrefetch([...this.unused.keys()].at(-1)!);
       else return false;
     }

@@ -117,7 +117,10 @@ class Store {
   readonly #folder: string | undefined;
   /** For each name with calls under way, the end of the last. */
   readonly #turns = new Map<string, Promise<unknown>>();
-  readonly #borrowed = new Set<string>();
+  /** The names of each borrow that has not ended, and how many of them have their work running. */
+  readonly #borrows = new Set<readonly string[]>();
+  #workingCount = 0;
+  #lastBorrow: Promise<unknown> = Promise.resolve();
   #closing?: Promise<void>;
 
   constructor(queue: Queue, tier: Tier, folder: string | undefined) {
@@ -176,21 +179,32 @@ class Store {
     if (new Set(list).size < list.length) throw invalidArgument('the names', 'all different', names, details);
     let own: { error: unknown } | undefined;
     const lend = async (tensors: Tensor[]): Promise<T> => {
-      for (const name of list) this.#borrowed.add(name);
+      this.#workingCount++;
       // Even after a failure, since a kernel may still be using the pool's memory.
       const [result] = await Promise.allSettled([(async () => work(tensors))()]);
       const [commands] = await Promise.allSettled([awaitCommands(this.#queue)]);
-      for (const name of list) this.#borrowed.delete(name);
+      this.#workingCount--;
       if (result.status === 'fulfilled' && commands.status === 'fulfilled') return result.value;
       own = { error: ((result.status === 'rejected' ? result : commands) as PromiseRejectedResult).reason };
       throw own.error;
     };
-    return this.#inTurn(list, 'borrow', () => {
+    // Borrows take turns, since together they might not fit; but one made from within another cannot wait for it.
+    const isNested = this.#workingCount > 0;
+    const before = isNested ? undefined : this.#lastBorrow;
+    const result = this.#inTurn(list, 'borrow', async () => {
+      await before;
       for (const name of list) this.#find(name, 'borrow');
       return this.#tier.borrow(list, options.readOnly === true, lend);
-    }).catch((error: unknown) => {
-      throw own ? own.error : error;
     });
+    this.#borrows.add(list);
+    if (!isNested) this.#lastBorrow = result.catch(() => {}).then(() => {});
+    try {
+      return await result;
+    } catch (error) {
+      throw own ? own.error : error;
+    } finally {
+      this.#borrows.delete(list);
+    }
   }
 
   async delete(name: string): Promise<boolean> {
@@ -198,7 +212,7 @@ class Store {
   }
 
   async flush(): Promise<void> {
-    const earlier = [...this.#turns].flatMap(([name, turn]) => (this.#borrowed.has(name) ? [] : [turn]));
+    const earlier = [...this.#turns].flatMap(([name, turn]) => (this.#isBlocked(name) ? [] : [turn]));
     return this.#inTurn([], 'flush', () => Promise.all(earlier).then(() => this.#tier.flush()));
   }
 
@@ -212,6 +226,11 @@ class Store {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  /** Whether a call on this name might wait for ever, since it may come from the work that it would wait for. */
+  #isBlocked(name: string): boolean {
+    return this.#workingCount > 0 && [...this.#borrows].some((names) => names.includes(name));
   }
 
   #details(operation: string): { operation: string; path?: string } {
@@ -236,8 +255,7 @@ class Store {
   /** Calls on one name run in the order in which they were made. */
   #inTurn<T>(names: readonly string[], operation: string, work: () => Promise<T>): Promise<T> {
     const details = this.#details(operation);
-    // Waiting would never end if the call comes from the borrower.
-    const borrowed = this.#checkNames(names, operation).find((name) => this.#borrowed.has(name));
+    const borrowed = this.#checkNames(names, operation).find((name) => this.#isBlocked(name));
     if (borrowed !== undefined) {
       throw new SyclfsError('EBUSY', `${quote(borrowed)} is borrowed. Await that borrow() first`, details);
     }

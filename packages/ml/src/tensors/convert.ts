@@ -1,9 +1,11 @@
+import { existsSync } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { SyclfsError, type Queue } from '@syclfs/core';
 import { checkOptions } from '@syclfs/core/backend';
 import { convertFloatsAsync, type FloatType } from '@syclfs/native';
 import { checkCallback, checkPath } from '../arguments.js';
+import { isStepFile, shardName } from '../checkpoints/layout.js';
 import type { StepSource } from '../checkpoints/search.js';
 import type { Catalog, Entry } from '../formats/catalog.js';
 import { FileSet } from '../formats/file-set.js';
@@ -63,7 +65,7 @@ export async function convert(
   const context = { queue, staging: new StagingPool(queue), signal: options.signal };
   try {
     return await useCatalog(files, input, options, async (catalog, step) => {
-      await checkNotAnInput(files, catalog, details);
+      await checkNotAnInput(files, details);
       const targets = new Map(
         [...filterEntries(catalog.entries, options.filter)].map(([name, entry]) => [
           name,
@@ -82,24 +84,19 @@ export async function convert(
   }
 }
 
-async function checkNotAnInput(
-  { queue, files }: FileSet,
-  { format }: Catalog,
-  details: { operation: string; path: string },
-): Promise<void> {
+async function checkNotAnInput({ queue, files }: FileSet, details: { operation: string; path: string }): Promise<void> {
+  const { realFiles } = queue.capabilities;
   const identify = async (path: string): Promise<string> => {
-    const status = queue.capabilities.realFiles && (await stat(path, { bigint: true }).catch(() => undefined));
+    const status = realFiles && (await stat(path, { bigint: true }).catch(() => undefined));
     return status ? `${status.dev} ${status.ino}` : resolve(path);
   };
-  // A step's folder is guarded whole, since its manifest is an input too.
-  const guard = (path: string): Promise<string> => identify(format === 'checkpoint' ? dirname(path) : path);
-  const output = await guard(
-    format === 'checkpoint' ? await realpath(details.path).catch(() => details.path) : details.path,
-  );
-  for (const { path } of files) {
-    if ((await guard(path)) !== output) continue;
-    throw new SyclfsError('ERR_INVALID_ARGUMENT', 'the output is a part of the input. Write to another path', details);
-  }
+  const inputs = await Promise.all(files.map(({ path }) => identify(path)));
+  // The files of every checkpoint are guarded: a manifest, and the steps that were not chosen, are not among `files`.
+  const target = realFiles ? await realpath(details.path).catch(() => undefined) : undefined;
+  const isInStep = target && isStepFile(basename(target)) && existsSync(join(dirname(target), shardName(0)));
+  if (!isInStep && !inputs.includes(await identify(details.path))) return;
+  const reason = 'the output is a part of the input, or of a checkpoint. Write to another path';
+  throw new SyclfsError('ERR_INVALID_ARGUMENT', reason, details);
 }
 
 /** safetensors holds only strings, so other values become JSON. An index's total size no longer applies. */

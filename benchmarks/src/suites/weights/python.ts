@@ -1,0 +1,59 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { toolCache } from '../../harness/index.js';
+
+const COMMAND = join(toolCache, 'python/bin/python');
+
+export const PYTHON = existsSync(COMMAND) ? undefined : { needs: "Python's safetensors, which scripts/test installs" };
+
+// It times itself, and stays alive between runs as our side does.
+const PROGRAM = `
+import json, os, sys, time
+from safetensors.numpy import load_file, save_file
+tensors = {}
+for line in sys.stdin:
+    action, path, backend = json.loads(line)
+    if action != 'save': tensors = {}
+    start = time.perf_counter()
+    if action == 'load': tensors = load_file(path, backend=backend)
+    if action == 'save':
+        save_file(tensors, path)
+        for name in (path, os.path.dirname(path)):
+            descriptor = os.open(name, os.O_RDONLY); os.fsync(descriptor); os.close(descriptor)
+    seconds = time.perf_counter() - start
+    ends = {name: int(array.view('u2').flat[-1]) for name, array in tensors.items()}
+    print(json.dumps({'seconds': seconds, 'ends': ends}), flush=True)
+`;
+
+export interface PythonReply {
+  readonly seconds: number;
+  /** The bits of each tensor's last value. */
+  readonly ends: Record<string, number>;
+}
+
+export interface Python {
+  /** `save` writes what the last `load` gave, and `drop` lets go of it. */
+  call(action: 'load' | 'save' | 'drop', path?: string, backend?: 'mmap' | 'pread'): Promise<PythonReply>;
+  close(): Promise<void>;
+}
+
+export function startPython(): Python {
+  const child = spawn(COMMAND, ['-c', PROGRAM], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const ended = once(child, 'close');
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async call(action, path = '', backend = 'mmap') {
+      child.stdin.write(`${JSON.stringify([action, path, backend])}\n`);
+      const line = await lines.next();
+      if (line.done) throw new Error('Python failed');
+      return JSON.parse(line.value) as PythonReply;
+    },
+    async close() {
+      child.stdin.end();
+      await ended;
+    },
+  };
+}
