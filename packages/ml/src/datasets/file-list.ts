@@ -1,10 +1,11 @@
 import type { Queue } from '@syclfs/core';
 import { checkOptions, toSyclfsError } from '@syclfs/core/backend';
+import { checkQueue } from '../arguments.js';
+import { mapConcurrently } from '../concurrency.js';
 import { StoredDataset, type IndexedDataset, type RandomAccess } from './dataset.js';
 import { expandPaths } from './patterns.js';
 import { fingerprintOf, readFileEnds } from './reading/file-ends.js';
 import { withFilePool, type FilePool } from './reading/file-pool.js';
-import { mapFew } from './reading/map-few.js';
 
 export interface FileDataset extends IndexedDataset<Uint8Array> {
   /** Sample `i` is the bytes of `paths[i]`. */
@@ -21,6 +22,7 @@ export async function openFiles(
   options: { signal?: AbortSignal } = {},
 ): Promise<FileDataset> {
   const operation = 'openFiles';
+  checkQueue(queue, operation);
   checkOptions(options, ['signal'], operation);
   const paths = Object.freeze(await expandPaths(patterns, operation));
   return withFilePool(queue, async (files) => {
@@ -55,18 +57,18 @@ function wholeFiles(files: FilePool, paths: readonly string[], meanSampleBytes: 
     length: paths.length,
     meanSampleBytes,
     read: (indices, memory, signal) =>
-      mapFew(indices, FILES_AT_ONCE, async (index) => {
+      mapConcurrently(indices, FILES_AT_ONCE, async (index) => {
         const bytes = memory.shared(await sizeOf(index, signal));
         await files.read({ path: paths[index]!, byteLength: bytes.length }, bytes, [0], [bytes.length], signal);
         return bytes;
       }),
     async readPacked(indices, allocate, signal) {
-      const sizes = await mapFew(indices, FILES_AT_ONCE, (index) => sizeOf(index, signal));
+      const sizes = await mapConcurrently(indices, FILES_AT_ONCE, (index) => sizeOf(index, signal));
       let totalBytes = 0;
       const ends = sizes.map((size) => (totalBytes += size));
       const packed = allocate(totalBytes);
-      await mapFew(indices, FILES_AT_ONCE, (index, i) => {
-        const [byteLength, end] = [sizes[i]!, ends[i]!];
+      await mapConcurrently(indices.keys(), FILES_AT_ONCE, (i) => {
+        const [index, byteLength, end] = [indices[i]!, sizes[i]!, ends[i]!];
         return files.read(
           { path: paths[index]!, byteLength },
           packed.subarray(end - byteLength, end),

@@ -1,9 +1,10 @@
 import { createDeflate, createGzip } from 'node:zlib';
 import { openFile, SyclfsError, type HostFile, type Queue } from '@syclfs/core';
 import { checkOptions, copyBytes, throwIfCancelled } from '@syclfs/core/backend';
+import { checkPath, checkQueue } from '../arguments.js';
 import { replaceFile } from '../durable-files.js';
 import { started } from './dataset.js';
-import { checkChoice, checkPath } from './option-checks.js';
+import { checkChoice } from './option-checks.js';
 
 export interface WriteOptions<C extends string> {
   /** By default `'gzip'` if the path ends in `.gz` or `.tgz`, and `'none'` otherwise. */
@@ -28,6 +29,7 @@ export async function writeFileAtomically<T>(
   operation: string,
   produce: (sink: Sink) => Promise<T>,
 ): Promise<T> {
+  checkQueue(queue, operation);
   checkPath(path, operation);
   checkOptions(options, ['compression', 'signal'], operation);
   const compression =

@@ -1,6 +1,8 @@
 import { constants, gunzipSync, inflateSync } from 'node:zlib';
 import { SyclfsError, type Queue } from '@syclfs/core';
 import { checkOptions, throwIfCancelled } from '@syclfs/core/backend';
+import { checkCallback, checkQueue } from '../arguments.js';
+import { mapConcurrently } from '../concurrency.js';
 import { Damage } from './damage.js';
 import { currentPair, pairOf, type FilePair } from './megatron/file-pair.js';
 import { isMegatronIndex, type TokenType } from './megatron/index-file.js';
@@ -9,7 +11,6 @@ import { expandPaths } from './patterns.js';
 import { readFileEnds } from './reading/file-ends.js';
 import { withFilePool, type FilePool } from './reading/file-pool.js';
 import { compressionOf, type Compression } from './reading/inflate.js';
-import { mapFew } from './reading/map-few.js';
 import { readAhead } from './reading/read-ahead.js';
 import type { RecordFormat } from './reading/record-format.js';
 import { openShard, startsSoundly, streamShard, type Shard } from './reading/shard.js';
@@ -62,7 +63,9 @@ async function examine(
   options: InspectOptions,
   operation: 'inspectDataset' | 'verifyDataset',
 ): Promise<DatasetSummary | undefined> {
+  checkQueue(queue, operation);
   checkOptions(options, ['signal', 'onProgress'], operation);
+  checkCallback(options.onProgress, 'onProgress', operation);
   throwIfCancelled(options.signal, { operation });
   const paths = await expandPaths(patterns, operation);
   return withFilePool(queue, async (files) => {
@@ -158,10 +161,10 @@ async function examineShards(
   format: RecordFormat<unknown>,
 ): Promise<DatasetSummary> {
   const { files, signal, readsAll } = examination;
-  const shards = await mapFew(paths, 8, (path) => openShard(files, path, format, signal));
+  const shards = await mapConcurrently(paths, 8, (path) => openShard(files, path, format, signal));
   const byteLength = shards.reduce((sum, shard) => sum + shard.byteLength, 0);
   const onRead = progressCounter(examination, byteLength);
-  const counts = await mapFew(shards, 4, async (shard) => {
+  const counts = await mapConcurrently(shards, 4, async (shard) => {
     let readBytes = 0;
     const count = readsAll
       ? (await readSamples(examination, shard, format, Infinity, (bytes) => ((readBytes += bytes), onRead(bytes))))

@@ -14,8 +14,3 @@ export function checkIterable(value: unknown, name: string, operation: string): 
   const isIterable = typeof value === 'object' && value && (Symbol.iterator in value || Symbol.asyncIterator in value);
   if (!isIterable) throw invalidArgument(name, 'an array, or another iterable or async iterable', value, { operation });
 }
-
-export function checkPath(path: unknown, operation: string): void {
-  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return;
-  throw invalidArgument('the path', 'a string that names a file', path, { operation });
-}

@@ -10,6 +10,7 @@ import {
   type Queue,
 } from '@syclfs/core';
 import { ARRAY_CLASSES, checkCount, checkOptions, elementBytes, invalidArgument } from '@syclfs/core/backend';
+import { checkQueue } from '../arguments.js';
 import { checkChoice } from '../datasets/option-checks.js';
 import { memoryOf, type BatchContext } from './batch-context.js';
 import { packedBatch, type PackedBatch } from './packing.js';
@@ -43,6 +44,7 @@ export function kernelStep<Output extends ElementType, Args extends object = obj
   context: BatchContext,
 ) => Promise<PackedBatch<OnSameSide<Data, Output>, Sample>> {
   const operation = 'kernelStep';
+  checkQueue(queue, operation);
   checkOptions(options, ['type', 'lengthEach', 'itemsEach', 'args'], operation);
   const type = checkChoice(options.type ?? null, Object.keys(ARRAY_CLASSES) as ElementType[], 'type', operation)!;
   const bytesEach = checkCount(options.lengthEach, 'lengthEach', { operation }, 1) * elementBytes(type);

@@ -1,5 +1,6 @@
 import type { ElementArray } from '@syclfs/core';
 import { checkCount, checkOptions, invalidArgument } from '@syclfs/core/backend';
+import { checkCallback } from '../arguments.js';
 import type { SampleSource } from '../datasets/dataset.js';
 import { checkChoice, checkFlag } from '../datasets/option-checks.js';
 import { resolveRanks } from '../ranks.js';
@@ -72,10 +73,8 @@ export function resolveSettings<T>(source: SampleSource<T>, options: LoaderOptio
   if (isStream && !source.shards) {
     throw invalidArgument('interleave', 'left out for a dataset with no shards', options.interleave, { operation });
   }
-  for (const [name, value] of Object.entries({ select, map })) {
-    if (value !== undefined && typeof value !== 'function')
-      throw invalidArgument(name, 'a function', value, { operation });
-  }
+  checkCallback(select, 'select', operation);
+  checkCallback(map, 'map', operation);
   if (select && !into) throw invalidArgument('into', 'given with select', into, { operation });
   if (signal !== undefined && !(signal instanceof AbortSignal))
     throw invalidArgument('signal', 'an AbortSignal', signal, { operation });

@@ -1,6 +1,6 @@
+import { mapConcurrently } from '../concurrency.js';
 import { Damage } from '../datasets/damage.js';
 import type { ItemStream, ShardAccess } from '../datasets/dataset.js';
-import { mapFew } from '../datasets/reading/map-few.js';
 import { permutation } from './permutation.js';
 import type { Order, Shortcut } from './state.js';
 
@@ -108,7 +108,7 @@ function groupsOf(context: StreamEpoch<unknown>, rank: number): Share[][] {
 
 async function rankSampleCounts(context: StreamEpoch<unknown>): Promise<number[]> {
   const { shards, order, signal } = context;
-  const counts = await mapFew([...Array(shards.count).keys()], 4, (shard) => shards.countItems(shard, signal));
+  const counts = await mapConcurrently(Array(shards.count).keys(), 4, (shard) => shards.countItems(shard, signal));
   return Array.from({ length: order.worldSize }, (_, rank) =>
     sharesOf(context, rank).reduce(
       (sum, { shard, first, stride }) => sum + Math.ceil((counts[shard]! - first) / stride),

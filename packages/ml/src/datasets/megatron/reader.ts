@@ -7,9 +7,10 @@ import {
   invalidArgument,
   toSyclfsError,
 } from '@syclfs/core/backend';
+import { checkPath, checkQueue } from '../../arguments.js';
 import { corruption, Damage } from '../damage.js';
 import { StoredDataset, type DatasetOptions, type IndexedDataset, type RandomAccess } from '../dataset.js';
-import { checkChoice, checkFlag, checkPath } from '../option-checks.js';
+import { checkChoice, checkFlag } from '../option-checks.js';
 import { fingerprintOf, readFileEnds } from '../reading/file-ends.js';
 import { withFilePool, type FilePool, type SizedFile } from '../reading/file-pool.js';
 import type { MemorySource } from '../reading/memory.js';
@@ -41,6 +42,7 @@ export async function openMegatron(
   prefix: string,
   options: MegatronOptions = {},
 ): Promise<MegatronDataset> {
+  checkQueue(queue, operation);
   checkPath(prefix, operation);
   checkOptions(options, ['unit', 'window', 'stride', 'skipCorrupt', 'signal'], operation);
   const { signal } = options;

@@ -1,5 +1,5 @@
-import { rm } from 'node:fs/promises';
 import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import type { ElementArray, Queue } from '@syclfs/core';
 import {
   bytesOf,
@@ -9,8 +9,9 @@ import {
   invalidArgument,
   toSyclfsError,
 } from '@syclfs/core/backend';
+import { checkPath, checkQueue } from '../../arguments.js';
 import { writeFileAtomically, type Sink } from '../file-sink.js';
-import { checkChoice, checkIterable, checkPath } from '../option-checks.js';
+import { checkChoice, checkIterable } from '../option-checks.js';
 import { pairOf, publishStaged, stagedPair } from './file-pair.js';
 import * as layout from './index-file.js';
 
@@ -31,6 +32,7 @@ export async function writeMegatron(
   documents: Iterable<Document> | AsyncIterable<Document>,
   options: { dtype?: layout.TokenType; signal?: AbortSignal } = {},
 ): Promise<number> {
+  checkQueue(queue, operation);
   checkPath(prefix, operation);
   checkIterable(documents, 'the documents', operation);
   checkOptions(options, ['dtype', 'signal'], operation);

@@ -1,12 +1,13 @@
 import type { Queue } from '@syclfs/core';
 import { checkOptions, toSyclfsError } from '@syclfs/core/backend';
+import { checkQueue } from '../../arguments.js';
+import { mapConcurrently } from '../../concurrency.js';
 import { Damage } from '../damage.js';
 import { StoredDataset, type Dataset, type DatasetOptions, type RandomAccess, type ShardAccess } from '../dataset.js';
 import { checkFlag } from '../option-checks.js';
 import { expandPaths } from '../patterns.js';
 import { fingerprintOf } from './file-ends.js';
 import { withFilePool, type FilePool } from './file-pool.js';
-import { mapFew } from './map-few.js';
 import type { RecordFormat } from './record-format.js';
 import { ShardIndex } from './shard-index.js';
 import { openShard, streamShard, type Shard } from './shard.js';
@@ -24,16 +25,17 @@ export async function openShardedDataset<T>(
   options: ShardOptions,
   operation: string,
 ): Promise<Dataset<T>> {
+  checkQueue(queue, operation);
   checkOptions(options, ['skipCorrupt', 'signal', 'index'], operation);
   const { signal } = options;
   const skipCorrupt = checkFlag(options.skipCorrupt, 'skipCorrupt', operation) ?? false;
   const wantsIndex = checkFlag(options.index, 'index', operation) ?? true;
   const paths = await expandPaths(patterns, operation);
   return withFilePool(queue, async (files) => {
-    const shards = await mapFew(paths, 8, (path) => openShard(files, path, format, signal));
+    const shards = await mapConcurrently(paths, 8, (path) => openShard(files, path, format, signal));
     const indexes =
       wantsIndex && shards.every(({ compression }) => compression === 'none')
-        ? await mapFew(shards, 4, (shard) => ShardIndex.build(files, shard, format, { skipCorrupt, signal }))
+        ? await mapConcurrently(shards, 4, (shard) => ShardIndex.build(files, shard, format, { skipCorrupt, signal }))
         : undefined;
     const digests = shards.map(({ digest }) => digest);
     return new StoredDataset<T>({
@@ -105,7 +107,7 @@ function randomAccess<T>(shards: readonly Shard[], indexes: readonly ShardIndex<
         if (!slotsByShard.get(shard)?.push(slot)) slotsByShard.set(shard, [slot]);
       }
       const items = new Array<T | Damage>(indices.length);
-      await mapFew([...slotsByShard], 8, async ([shard, slots]) => {
+      await mapConcurrently([...slotsByShard], 8, async ([shard, slots]) => {
         const samples = slots.map((slot) => indices[slot]! - firstSamples[shard]!);
         (await indexes[shard]!.read(samples, memory, signal)).forEach((item, i) => (items[slots[i]!] = item));
       });
