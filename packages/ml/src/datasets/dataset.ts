@@ -3,7 +3,7 @@ import { SyclfsError, type DeviceArray, type ElementType, type Queue } from '@sy
 import { invalidArgument, throwIfCancelled } from '@syclfs/core/backend';
 import { Damage } from './damage.js';
 import type { FilePool } from './reading/file-pool.js';
-import { freshMemory, type MemorySource } from './reading/memory.js';
+import { copyOf, type Keep, type MemorySource } from './reading/memory.js';
 
 /** Samples in files. Iterating gives them in their stored order; `createLoader` shuffles and batches them. */
 export interface Dataset<T> extends AsyncIterable<T>, AsyncDisposable {
@@ -35,7 +35,7 @@ export interface ItemStream<T> {
 export interface RandomAccess<T> {
   readonly length: number;
   readonly meanSampleBytes: number;
-  read(indices: readonly number[], memory: MemorySource, signal?: AbortSignal): Promise<(T | Damage)[]>;
+  read(indices: readonly number[], memory: MemorySource, keep: Keep, signal?: AbortSignal): Promise<(T | Damage)[]>;
   /** For samples that need no checking on the host: reads them end to end into one array, and gives each one's bytes. */
   readPacked?(
     indices: readonly number[],
@@ -46,8 +46,8 @@ export interface RandomAccess<T> {
 
 export interface ShardAccess<T> {
   readonly count: number;
-  /** Starts to read ahead at once. */
-  open(shard: number, signal: AbortSignal): ItemStream<T>;
+  /** Starts to read ahead at once, with its part of the memory for `readerCount` shards. */
+  open(shard: number, readerCount: number, signal: AbortSignal): ItemStream<T>;
   countItems(shard: number, signal: AbortSignal): Promise<number>;
 }
 
@@ -84,7 +84,7 @@ export class StoredDataset<T> implements Dataset<T> {
   }
 
   async get(index: number, options: { signal?: AbortSignal } = {}): Promise<T> {
-    const { queue, files, path, random } = this.#source;
+    const { files, path, random } = this.#source;
     const details = { operation: 'get', path };
     files.checkOpen(details);
     throwIfCancelled(options.signal, details);
@@ -95,16 +95,16 @@ export class StoredDataset<T> implements Dataset<T> {
     if (!Number.isInteger(index) || index < 0 || index >= random.length) {
       throw invalidArgument('the index', `a whole number below the length, ${random.length}`, index, details);
     }
-    const [item] = await random.read([index], freshMemory(queue), options.signal);
+    const [item] = await readSamples(this.#source, [index], options.signal);
     if (item instanceof Damage) throw item.error;
     return item!;
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<T, void> {
-    const { queue, files, path, random, shards, skipCorrupt } = this.#source;
+    const { files, path, shards, skipCorrupt } = this.#source;
     const details = { operation: 'read', path };
     const stop = stopController();
-    const stream = shards ? chainShards(shards, stop.signal) : readInOrder(random!, queue, stop.signal);
+    const stream = shards ? chainShards(shards, stop.signal) : readInOrder(this.#source, stop.signal);
     try {
       for (;;) {
         files.checkOpen(details);
@@ -130,6 +130,15 @@ export class StoredDataset<T> implements Dataset<T> {
   }
 }
 
+/** Reads samples by index, each into memory of its own. */
+export function readSamples<T>(
+  source: SampleSource<T>,
+  indices: readonly number[],
+  signal?: AbortSignal,
+): Promise<(T | Damage)[]> {
+  return source.files.scratch.use((memory) => source.random!.read(indices, memory, copyOf, signal));
+}
+
 /** A controller whose signal any number of reads may watch at once. */
 export function stopController(): AbortController {
   const controller = new AbortController();
@@ -149,7 +158,7 @@ function chainShards<T>(shards: ShardAccess<T>, signal: AbortSignal): ItemStream
   return {
     async next() {
       for (;;) {
-        while (open.length < 2 && nextShard < shards.count) open.push(shards.open(nextShard++, signal));
+        while (open.length < 2 && nextShard < shards.count) open.push(shards.open(nextShard++, 1, signal));
         const item = await open[0]?.next();
         if (item !== undefined || open.length === 0) return item;
         await open.shift()!.close();
@@ -161,7 +170,8 @@ function chainShards<T>(shards: ShardAccess<T>, signal: AbortSignal): ItemStream
   };
 }
 
-function readInOrder<T>(random: RandomAccess<T>, queue: Queue, signal: AbortSignal): ItemStream<T> {
+function readInOrder<T>(source: SampleSource<T>, signal: AbortSignal): ItemStream<T> {
+  const random = source.random!;
   const step = Math.min(LOOP_READ_SAMPLES, Math.ceil(LOOP_READ_BYTES / Math.max(1, random.meanSampleBytes)));
   const ahead: Promise<(T | Damage)[]>[] = [];
   let requested = 0;
@@ -172,7 +182,7 @@ function readInOrder<T>(random: RandomAccess<T>, queue: Queue, signal: AbortSign
       if (taken < items.length) return items[taken++];
       while (ahead.length < 4 && requested < random.length) {
         const indices = Array.from({ length: Math.min(step, random.length - requested) }, () => requested++);
-        ahead.push(started(random.read(indices, freshMemory(queue), signal)));
+        ahead.push(started(readSamples(source, indices, signal)));
       }
       items = (await ahead.shift()) ?? [];
       taken = 1;

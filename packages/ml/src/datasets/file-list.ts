@@ -56,11 +56,11 @@ function wholeFiles(files: FilePool, paths: readonly string[], meanSampleBytes: 
   return {
     length: paths.length,
     meanSampleBytes,
-    read: (indices, memory, signal) =>
+    read: (indices, memory, keep, signal) =>
       mapConcurrently(indices, FILES_AT_ONCE, async (index) => {
         const bytes = memory.shared(await sizeOf(index, signal));
         await files.read({ path: paths[index]!, byteLength: bytes.length }, bytes, [0], [bytes.length], signal);
-        return bytes;
+        return keep(bytes);
       }),
     async readPacked(indices, allocate, signal) {
       const sizes = await mapConcurrently(indices, FILES_AT_ONCE, (index) => sizeOf(index, signal));

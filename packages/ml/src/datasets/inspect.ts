@@ -9,7 +9,7 @@ import { isMegatronIndex, type TokenType } from './megatron/index-file.js';
 import { openMegatron } from './megatron/reader.js';
 import { expandPaths } from './patterns.js';
 import { readFileEnds } from './reading/file-ends.js';
-import { withFilePool, type FilePool } from './reading/file-pool.js';
+import { FilePool } from './reading/file-pool.js';
 import { compressionOf, type Compression } from './reading/inflate.js';
 import { readAhead } from './reading/read-ahead.js';
 import type { RecordFormat } from './reading/record-format.js';
@@ -68,17 +68,20 @@ async function examine(
   checkCallback(options.onProgress, 'onProgress', operation);
   throwIfCancelled(options.signal, { operation });
   const paths = await expandPaths(patterns, operation);
-  return withFilePool(queue, async (files) => {
+  const files = new FilePool(queue);
+  try {
     const examination = { ...options, files, readsAll: operation === 'verifyDataset' };
     const pairs = new Map(paths.map(pairOf).map((pair) => [pair.index, pair]));
     if (await hasMegatronIndex(examination, pairOf(paths[0]!))) {
-      if (pairs.size === 1) return examineMegatron(examination, paths[0]!);
+      if (pairs.size === 1) return await examineMegatron(examination, paths[0]!);
       const reason = `these paths name ${pairs.size} datasets, the first of them Megatron's. Name one at a time`;
       throw new SyclfsError('ERR_INVALID_ARGUMENT', reason, { operation, path: paths[0]! });
     }
     const format = await recognise(examination, paths);
-    return format && examineShards(examination, paths, format);
-  });
+    return format && (await examineShards(examination, paths, format));
+  } finally {
+    await files.close();
+  }
 }
 
 async function hasMegatronIndex({ files, signal }: Examination, pair: FilePair): Promise<boolean> {
@@ -104,7 +107,7 @@ async function examineMegatron(examination: Examination, prefix: string): Promis
   if (readsAll) {
     const blocks = readAhead(files, data, { signal, onRead });
     try {
-      while (await blocks.next(0));
+      for (let block; (block = await blocks.next(0));) block.release?.();
     } finally {
       await blocks.close();
     }
@@ -167,14 +170,13 @@ async function examineShards(
   const counts = await mapConcurrently(shards, 4, async (shard) => {
     let readBytes = 0;
     const count = readsAll
-      ? (await readSamples(examination, shard, format, Infinity, (bytes) => ((readBytes += bytes), onRead(bytes))))
-          .count
+      ? (await readShard(examination, shard, format, Infinity, (bytes) => ((readBytes += bytes), onRead(bytes)))).count
       : await countItems(files, shard, format, { skipCorrupt: false, signal });
     onRead(shard.byteLength - readBytes);
     return count;
   });
   const firstShard = shards[counts.findIndex((count) => count > 0)];
-  const first = firstShard && (await readSamples(examination, firstShard, format, 1)).last;
+  const first = firstShard && (await readShard(examination, firstShard, format, 1)).last;
   const common = {
     files: paths,
     byteLength,
@@ -196,7 +198,7 @@ async function examineShards(
   };
 }
 
-async function readSamples(
+async function readShard(
   { files, signal }: Examination,
   shard: Shard,
   format: RecordFormat<unknown>,
@@ -206,7 +208,7 @@ async function readSamples(
   const window = streamShard(files, shard, {
     signal,
     onRead,
-    ...(maxCount === 1 && { depth: 1, blockBytes: 256 << 10 }),
+    readerCount: maxCount === 1 ? Infinity : 2,
   });
   try {
     const reader = format.reader(window, 0, 'file');
@@ -217,7 +219,7 @@ async function readSamples(
     }
     return result;
   } finally {
-    await window.source.close();
+    await window.close();
   }
 }
 

@@ -1,7 +1,7 @@
 import type { DeviceArray } from '@syclfs/core';
 import { Damage } from '../datasets/damage.js';
-import { started, type SampleSource } from '../datasets/dataset.js';
-import type { Lease } from './buffer-pool.js';
+import { readSamples, started, type SampleSource } from '../datasets/dataset.js';
+import type { Lease } from '../datasets/reading/buffer-pool.js';
 import { batchCount, indexOrder, rankSampleCount } from './index-order.js';
 import { pack, packedBatch, type PackedBatch } from './packing.js';
 import type { Settings } from './settings.js';
@@ -72,7 +72,10 @@ export function indexFeed<T>(context: FeedContext<T>): Feed<T> {
         const lease = context.newLease(end - batch);
         const indices: number[] = [];
         for (let i = batch; i < end; i++) for (const index of indicesOf(i)) indices.push(index);
-        read = { first: batch, end, lease, items: random.read(indices, lease, signal) };
+        const items = settings.reuseBuffers
+          ? random.read(indices, lease, (bytes) => bytes, signal)
+          : readSamples(source, indices, signal);
+        read = { first: batch, end, lease, items };
       }
       const { first, lease, items } = read;
       const from = (batch - first) * order.batchSize;
@@ -119,7 +122,7 @@ async function fromItems<T>(
   const samples = undamaged(items, source);
   const loaded = { sampleCount: samples.length, skippedCount: items.length - samples.length, lease };
   if (!into) return { ...loaded, value: samples };
-  const packed = await pack(source.queue, select ? samples.map((sample) => select(sample)) : samples, into, lease);
+  const packed = await pack(source.files, select ? samples.map((sample) => select(sample)) : samples, into, lease);
   return { ...loaded, value: select ? { ...packed, samples } : packed };
 }
 

@@ -1,8 +1,9 @@
 import { SyclfsError, type DeviceArray, type ElementArray } from '@syclfs/core';
 import { invalidArgument } from '@syclfs/core/backend';
 import { StoredDataset, type Dataset } from '../datasets/dataset.js';
+import { BufferPool, type Lease } from '../datasets/reading/buffer-pool.js';
+import { freshMemory } from '../datasets/reading/memory.js';
 import type { BatchContext } from './batch-context.js';
-import { freshLeases, reusedLeases, type Lease } from './buffer-pool.js';
 import { batchCount, rankSampleCount } from './index-order.js';
 import type { PackedBatch } from './packing.js';
 import { Prefetcher } from './prefetcher.js';
@@ -70,7 +71,9 @@ class EpochLoader<T> implements Loader<unknown> {
     source.files.checkOpen({ operation: 'createLoader', path: source.path });
     const { order, rank, reuseBuffers } = (this.#settings = resolveSettings(source, options));
     this.#dataset = dataset;
-    this.#newLease = (reuseBuffers ? reusedLeases : freshLeases)(source.queue);
+    const pool = new BufferPool(source.queue);
+    const forGood = { ...freshMemory(source.queue), release() {} };
+    this.#newLease = (holderCount) => (reuseBuffers ? pool.lease(holderCount) : forGood);
     this.#place = options.resume === undefined ? { epoch: 0, batch: 0 } : placeOf(options.resume, order);
     this.rank = rank;
     this.worldSize = order.worldSize;

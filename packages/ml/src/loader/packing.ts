@@ -1,13 +1,6 @@
-import {
-  DeviceArray,
-  memcpy,
-  SyclfsError,
-  type AnyArray,
-  type ElementArray,
-  type ElementType,
-  type Queue,
-} from '@syclfs/core';
+import { DeviceArray, memcpy, SyclfsError, type AnyArray, type ElementArray, type ElementType } from '@syclfs/core';
 import { ARRAY_CLASSES, bytesOf, copyBytes, elementBytes, elementTypeOf, invalidArgument } from '@syclfs/core/backend';
+import type { FilePool } from '../datasets/reading/file-pool.js';
 import type { MemorySource } from '../datasets/reading/memory.js';
 
 /** Samples end to end in one array, ready for a kernel. */
@@ -48,7 +41,12 @@ export function packedBatch(
 }
 
 /** Packs samples that had to pass through the host. */
-export async function pack(queue: Queue, arrays: unknown[], side: Side, memory: MemorySource): Promise<PackedBatch> {
+export async function pack(
+  { queue, scratch }: FilePool,
+  arrays: unknown[],
+  side: Side,
+  memory: MemorySource,
+): Promise<PackedBatch> {
   const type = elementTypeOf(arrays[0]) ?? 'u8';
   const byteLengths = arrays.map((array) => {
     if (elementTypeOf(array) === type) return (array as ElementArray).byteLength;
@@ -56,12 +54,16 @@ export async function pack(queue: Queue, arrays: unknown[], side: Side, memory: 
       operation,
     });
   });
-  const staged = memory.shared(byteLengths.reduce((sum, byteLength) => sum + byteLength, 0));
-  let at = 0;
-  for (const array of arrays as ElementArray[])
-    copyBytes(staged.subarray(at, (at += array.byteLength)), bytesOf(array));
-  if (side === 'shared') return packedBatch(staged, type, byteLengths, memory);
-  const onDevice = memory.device(staged.length);
-  await memcpy(queue, onDevice, staged, { track: true }).wait();
+  const totalBytes = byteLengths.reduce((sum, byteLength) => sum + byteLength, 0);
+  const gatherIn = (target: MemorySource): Uint8Array => {
+    const bytes = target.shared(totalBytes);
+    let at = 0;
+    for (const array of arrays as ElementArray[])
+      copyBytes(bytes.subarray(at, (at += array.byteLength)), bytesOf(array));
+    return bytes;
+  };
+  if (side === 'shared') return packedBatch(gatherIn(memory), type, byteLengths, memory);
+  const onDevice = memory.device(totalBytes);
+  await scratch.use((staging) => memcpy(queue, onDevice, gatherIn(staging), { track: true }).wait());
   return packedBatch(onDevice, type, byteLengths, memory);
 }

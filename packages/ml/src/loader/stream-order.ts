@@ -148,7 +148,11 @@ async function* groupItems<T>(
 }
 
 function interleaved<T>({ shards, skipCorrupt, signal }: StreamEpoch<T>, shares: Share[]): ItemStream<T> {
-  const live = shares.map(({ shard, first, stride }) => ({ stream: shards.open(shard, signal), gap: first, stride }));
+  const live = shares.map(({ shard, first, stride }) => ({
+    stream: shards.open(shard, shares.length, signal),
+    gap: first,
+    stride,
+  }));
   let turn = 0;
   return {
     async next() {

@@ -13,7 +13,7 @@ import { StoredDataset, type DatasetOptions, type IndexedDataset, type RandomAcc
 import { checkChoice, checkFlag } from '../option-checks.js';
 import { fingerprintOf, readFileEnds } from '../reading/file-ends.js';
 import { withFilePool, type FilePool, type SizedFile } from '../reading/file-pool.js';
-import type { MemorySource } from '../reading/memory.js';
+import type { Keep, MemorySource } from '../reading/memory.js';
 import { lastAtMost } from '../reading/sorted-search.js';
 import { currentPair, pairOf } from './file-pair.js';
 import { parseHeader, readLayout, type TokenLayout, type TokenType } from './index-file.js';
@@ -128,16 +128,18 @@ class TokenReader implements RandomAccess<ElementArray<TokenType>> {
   async read(
     indices: readonly number[],
     memory: MemorySource,
+    keep: Keep,
     signal?: AbortSignal,
   ): Promise<(ElementArray<TokenType> | Damage)[]> {
     let bytes!: Uint8Array;
     const sizes = await this.readPacked(indices, (byteLength) => (bytes = memory.shared(byteLength)), signal);
     const TokenArray = ARRAY_CLASSES[this.dtype];
-    const { buffer } = bytes;
-    let at = bytes.byteOffset;
-    return sizes.map((size) =>
-      size instanceof Damage ? size : new TokenArray(buffer, (at += size) - size, size / this.#tokenBytes),
-    );
+    let at = 0;
+    return sizes.map((size) => {
+      if (size instanceof Damage) return size;
+      const { buffer, byteOffset } = keep(bytes.subarray(at, (at += size)));
+      return new TokenArray(buffer, byteOffset, size / this.#tokenBytes);
+    });
   }
 
   async readPacked(

@@ -1,11 +1,13 @@
 import type { SyclfsError } from '@syclfs/core';
 import { copyBytes } from '@syclfs/core/backend';
 import { corruption } from '../damage.js';
-import { viewOf, type MemorySource } from './memory.js';
+import { checkArrayBytes, copyOf, viewOf, type Keep } from './memory.js';
 
 export interface Block {
   readonly start: number;
   readonly bytes: Uint8Array;
+  /** Lets the bytes be overwritten. */
+  release?(): void;
 }
 
 /** The bytes of a file, or of what it decompresses to, from front to back. */
@@ -20,7 +22,7 @@ export interface BlockSource {
   close(): Promise<void>;
 }
 
-/** Lets a parser see any stretch of a file as one array. It only moves forward, and never overwrites what it showed. */
+/** Lets a parser see any stretch of a file as one array. It only moves forward. */
 export class ByteWindow {
   bytes: Uint8Array = new Uint8Array(0);
   view = viewOf(this.bytes);
@@ -28,12 +30,12 @@ export class ByteWindow {
   start = 0;
   /** The offset past the last byte seen so far. */
   reached = 0;
-  #held: Block[] = [];
+  readonly #held: Block[] = [];
 
   constructor(
     readonly path: string,
     readonly source: BlockSource,
-    private readonly memory: MemorySource,
+    private readonly keep: Keep = copyOf,
   ) {}
 
   has(offset: number, byteLength: number): boolean {
@@ -44,12 +46,13 @@ export class ByteWindow {
   async load(offset: number, byteLength: number): Promise<boolean> {
     const end = offset + byteLength;
     if (end > this.source.limit) return false;
-    this.#held = this.#held.filter(({ start, bytes }) => start + bytes.length >= offset);
+    this.#dropBefore(offset);
     while (this.reached < end) {
       const block = await this.source.next(Math.max(offset, this.reached));
       if (!block) return false;
       this.reached = block.start + block.bytes.length;
-      if (this.reached >= offset) this.#held.push(block);
+      this.#held.push(block);
+      this.#dropBefore(offset);
     }
     const whole = this.#held.find(({ start, bytes }) => start <= offset && start + bytes.length >= end);
     ({ start: this.start, bytes: this.bytes } = whole ?? this.#join(offset, end));
@@ -68,8 +71,19 @@ export class ByteWindow {
     return isCompressed ? !fault && this.reached === offset : limit === offset;
   }
 
+  /** Valid until the next `load`. */
   slice(offset: number, byteLength: number): Uint8Array {
     return this.bytes.subarray(offset - this.start, offset - this.start + byteLength);
+  }
+
+  /** Bytes for a sample, which outlive the window. */
+  take(offset: number, byteLength: number): Uint8Array {
+    return this.keep(this.slice(offset, byteLength));
+  }
+
+  async close(): Promise<void> {
+    this.#dropBefore(Infinity);
+    await this.source.close();
   }
 
   corruption(offset: number, what: string): SyclfsError {
@@ -81,8 +95,13 @@ export class ByteWindow {
     return this.source.fault ?? this.corruption(offset, what);
   }
 
+  #dropBefore(offset: number): void {
+    this.start = Infinity;
+    while (this.#held[0] && this.#held[0].start + this.#held[0].bytes.length < offset) this.#held.shift()!.release?.();
+  }
+
   #join(start: number, end: number): Block {
-    const bytes = this.memory.shared(end - start);
+    const bytes = new Uint8Array(checkArrayBytes(end - start));
     for (const block of this.#held) {
       const from = Math.max(start, block.start);
       if (from >= end) continue;

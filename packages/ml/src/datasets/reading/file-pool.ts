@@ -1,8 +1,10 @@
 import { openFile, SyclfsError, type DeviceArray, type HostFile, type Queue } from '@syclfs/core';
 import { throwIfCancelled } from '@syclfs/core/backend';
 import { changedFile } from '../damage.js';
+import { BufferPool } from './buffer-pool.js';
 
 const MAX_OPEN_FILES = 64;
+const MAX_IDLE_SCRATCH_BYTES = 128 << 20;
 
 /** A file as it was when the dataset was opened. */
 export interface SizedFile {
@@ -17,13 +19,17 @@ interface Entry {
 
 /** Keeps the most recently used files of a dataset open, and never more than a few dozen. */
 export class FilePool {
+  /** For bytes on their way from these files to samples. */
+  readonly scratch: BufferPool;
   /** In order of use. */
   readonly #entries = new Map<string, Entry>();
   readonly #closings = new Set<Promise<void>>();
   #waiters: (() => void)[] = [];
   #isClosed = false;
 
-  constructor(readonly queue: Queue) {}
+  constructor(readonly queue: Queue) {
+    this.scratch = new BufferPool(queue, MAX_IDLE_SCRATCH_BYTES);
+  }
 
   checkOpen(details: { operation: string; path: string }): void {
     if (this.#isClosed) throw new SyclfsError('ERR_CLOSED', 'the dataset is closed. Open it again', details);
@@ -80,6 +86,7 @@ export class FilePool {
 
   async close(): Promise<void> {
     this.#isClosed = true;
+    this.scratch.close();
     while ([...this.#entries.values()].some(({ userCount }) => userCount > 0)) await this.#nextRelease();
     await this.closeIdle();
   }

@@ -1,6 +1,7 @@
+import { mapConcurrently } from '../../concurrency.js';
 import type { Block, BlockSource } from './byte-window.js';
 import type { FilePool, SizedFile } from './file-pool.js';
-import { PAGE_BYTES, pageEnd, pageStart, viewOf } from './memory.js';
+import { copyOf, PAGE_BYTES, pageEnd, pageStart, viewOf } from './memory.js';
 import { readAhead } from './read-ahead.js';
 import { findHeader, type RecordFormat } from './record-format.js';
 
@@ -8,8 +9,10 @@ import { findHeader, type RecordFormat } from './record-format.js';
 const SPARSE_SAMPLE_BYTES = 24 << 10;
 /** Above this, searching for a header costs more than the hops that it saves. */
 const HUGE_SAMPLE_BYTES = 1 << 20;
-const MAX_TRAILS = 128;
-const SAMPLES_PER_TRAIL = 24;
+const SAMPLES_PER_TRAIL = 32;
+const TRAILS_PER_BATCH = 64;
+const MAX_PROBE_BYTES_PER_BATCH = 8 << 20;
+const BATCHES_AT_ONCE = 4;
 
 interface Trail {
   offset: number;
@@ -46,14 +49,19 @@ export class HeaderScout implements BlockSource {
     if (!this.#everything && start >= this.#scoutedEnd && this.#readCount >= 2) {
       const sampleBytes = offset / Math.max(1, this.sampleCount);
       if (sampleBytes < SPARSE_SAMPLE_BYTES && this.sampleCount >= 4) {
-        this.#everything = readAhead(this.files, this.file, { start, depth: 2, signal: this.signal });
+        this.#everything = readAhead(this.files, this.file, { start, readerCount: 2, signal: this.signal });
       } else if (sampleBytes < HUGE_SAMPLE_BYTES && this.sampleCount >= 4) await this.#scout(start, sampleBytes);
     }
     if (this.#everything) return this.#everything.next(offset);
     const page = this.#pages.get(start);
     if (page) return { start, bytes: page };
     this.#readCount++;
-    return (await this.#read([start], [4 * PAGE_BYTES]))[0];
+    const bytes = await this.#read(
+      [start],
+      () => 4 * PAGE_BYTES,
+      ([block]) => copyOf(block!.bytes),
+    );
+    return { start, bytes };
   }
 
   async close(): Promise<void> {
@@ -61,58 +69,70 @@ export class HeaderScout implements BlockSource {
   }
 
   async #scout(from: number, sampleBytes: number): Promise<void> {
-    const { headerBytes } = this.format;
     const trailBytes = pageEnd(Math.ceil(sampleBytes * SAMPLES_PER_TRAIL));
-    this.#scoutedEnd = Math.min(this.limit, from + MAX_TRAILS * trailBytes);
+    const probeBytes = pageEnd(Math.ceil(sampleBytes) + this.format.headerBytes);
+    const batchBytes = trailBytes * Math.min(TRAILS_PER_BATCH, Math.floor(MAX_PROBE_BYTES_PER_BATCH / probeBytes));
+    this.#scoutedEnd = Math.min(this.limit, from + BATCHES_AT_ONCE * batchBytes);
     this.#pages.clear();
+    await mapConcurrently(steps(from, this.#scoutedEnd, batchBytes), BATCHES_AT_ONCE, async (start) => {
+      const end = Math.min(this.#scoutedEnd, start + batchBytes);
+      await this.#walk(
+        await this.#read(
+          steps(start, end, trailBytes),
+          () => probeBytes,
+          (probes) => this.#trailsIn(probes, end),
+        ),
+      );
+    });
+  }
 
-    const starts = Array.from(
-      { length: Math.ceil((this.#scoutedEnd - from) / trailBytes) },
-      (_, i) => from + i * trailBytes,
-    );
-    const probeBytes = pageEnd(Math.ceil(sampleBytes) + headerBytes);
-    const probes = await this.#read(
-      starts,
-      starts.map(() => probeBytes),
-    );
-    let trails: Trail[] = [];
-    for (const probe of probes) {
-      const at = findHeader(this.format, viewOf(probe.bytes), 0);
+  #trailsIn(probes: Block[], end: number): Trail[] {
+    const trails: Trail[] = [];
+    for (const { start, bytes } of probes) {
+      const at = findHeader(this.format, viewOf(bytes), 0);
       if (at < 0) continue;
-      if (trails.length > 0) trails.at(-1)!.end = probe.start + at;
-      trails.push({ offset: probe.start + at, end: this.#scoutedEnd });
+      if (trails.length > 0) trails.at(-1)!.end = start + at;
+      trails.push({ offset: start + at, end });
     }
+    return trails;
+  }
+
+  async #walk(trails: Trail[]): Promise<void> {
     // A trail with far more headers than expected is left to the parser.
     for (let round = 0; trails.length > 0 && round < 8 * SAMPLES_PER_TRAIL; round++) {
-      const blocks = await this.#read(
+      trails = await this.#read(
         trails.map(({ offset }) => pageStart(offset)),
-        trails.map(({ offset }) => pageEnd(offset + headerBytes) - pageStart(offset)),
+        (i) => pageEnd((trails[i]!.offset % PAGE_BYTES) + this.format.headerBytes),
+        (blocks) => trails.filter((trail, i) => this.#follow(trail, blocks[i]!)),
       );
-      trails = trails.filter((trail, i) => this.#follow(trail, blocks[i]!));
     }
   }
 
   /** Keeps the block's pages, and moves the trail past its headers. Returns whether the trail goes on. */
   #follow(trail: Trail, { start, bytes }: Block): boolean {
-    for (let at = 0; at < bytes.length; at += PAGE_BYTES)
-      this.#pages.set(start + at, bytes.subarray(at, at + PAGE_BYTES));
+    const { headerBytes } = this.format;
     const view = viewOf(bytes);
-    while (trail.offset + this.format.headerBytes <= start + bytes.length) {
+    for (let at = 0; at < bytes.length; at += PAGE_BYTES)
+      this.#pages.set(start + at, copyOf(bytes.subarray(at, at + PAGE_BYTES)));
+    while (trail.offset + headerBytes <= start + bytes.length) {
       const span = this.format.span(view, trail.offset - start);
       if (span === 0) return false;
       trail.offset += span;
     }
-    return trail.offset < trail.end && trail.offset + this.format.headerBytes <= this.limit;
+    return trail.offset < trail.end && trail.offset + headerBytes <= this.limit;
   }
 
-  async #read(starts: number[], wanted: number[]): Promise<Block[]> {
-    const sizes = wanted.map((size, i) => Math.min(size, this.limit - starts[i]!));
-    const bytes = this.files.queue.allocShared(
-      'u8',
-      sizes.reduce((sum, size) => sum + size),
-    );
-    await this.files.read(this.file, bytes, starts, sizes, this.signal);
-    let at = 0;
-    return starts.map((start, i) => ({ start, bytes: bytes.subarray(at, (at += sizes[i]!)) }));
+  #read<T>(starts: number[], sizeOf: (i: number) => number, use: (blocks: Block[]) => T): Promise<T> {
+    const sizes = starts.map((start, i) => Math.min(sizeOf(i), this.limit - start));
+    return this.files.scratch.use(async (memory) => {
+      const bytes = memory.shared(sizes.reduce((sum, size) => sum + size));
+      await this.files.read(this.file, bytes, starts, sizes, this.signal);
+      let at = 0;
+      return use(starts.map((start, i) => ({ start, bytes: bytes.subarray(at, (at += sizes[i]!)) })));
+    });
   }
+}
+
+function steps(from: number, to: number, step: number): number[] {
+  return Array.from({ length: Math.ceil((to - from) / step) }, (_, i) => from + i * step);
 }

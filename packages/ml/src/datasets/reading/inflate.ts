@@ -1,6 +1,6 @@
 import { createGunzip, createInflate, type Gunzip } from 'node:zlib';
-import type { Queue, SyclfsError } from '@syclfs/core';
-import { copyBytes } from '@syclfs/core/backend';
+import type { SyclfsError } from '@syclfs/core';
+import { bytesOf } from '@syclfs/core/backend';
 import { corruption } from '../damage.js';
 import { started } from '../dataset.js';
 import type { Block, BlockSource } from './byte-window.js';
@@ -21,14 +21,15 @@ export function compressionOf(head: Uint8Array): Compression {
   return isZlib ? 'zlib' : 'none';
 }
 
-/** Decompresses on a helper thread, one block ahead, into shared memory. */
+/** Decompresses on a helper thread, one block ahead. */
 export class Inflated implements BlockSource {
   readonly isCompressed = true;
   readonly limit: number;
   fault?: SyclfsError;
   readonly #zlib: Gunzip;
+  #inputBlock: Block | undefined;
   #input: Uint8Array = new Uint8Array(0);
-  #output: Buffer[] = [];
+  readonly #output: Buffer[] = [];
   #fedBytes = 0;
   #outputBytes = 0;
   #deliveredBytes = 0;
@@ -38,7 +39,6 @@ export class Inflated implements BlockSource {
   #ahead: Promise<Block | undefined>;
 
   constructor(
-    private readonly queue: Queue,
     private readonly path: string,
     private readonly stored: BlockSource,
     private readonly compression: 'gzip' | 'zlib',
@@ -73,6 +73,7 @@ export class Inflated implements BlockSource {
     this.#hasEnded = true;
     await this.#ahead.catch(() => {});
     this.#zlib.destroy();
+    this.#inputBlock?.release?.();
     await this.stored.close();
   }
 
@@ -83,17 +84,12 @@ export class Inflated implements BlockSource {
       await this.#checkRest();
       return undefined;
     }
-    const bytes = this.queue.allocShared('u8', this.#outputBytes - start);
-    for (const chunk of this.#output.splice(0)) {
-      const at = this.#deliveredBytes - start;
-      copyBytes(bytes.subarray(at, at + chunk.length), chunk);
-      this.#deliveredBytes += chunk.length;
-    }
-    return { start, bytes };
+    this.#deliveredBytes = this.#outputBytes;
+    return { start, bytes: bytesOf(Buffer.concat(this.#output.splice(0))) };
   }
 
   async #feed(): Promise<void> {
-    if (this.#input.length === 0) this.#input = (await this.stored.next(this.#fedBytes))?.bytes ?? this.#input;
+    if (this.#input.length === 0) this.#input = (await this.#nextInput()) ?? this.#input;
     if (this.#hasEnded) return;
     const piece = this.#input.subarray(0, FEED_BYTES);
     this.#input = this.#input.subarray(piece.length);
@@ -106,6 +102,12 @@ export class Inflated implements BlockSource {
     });
   }
 
+  async #nextInput(): Promise<Uint8Array | undefined> {
+    this.#inputBlock?.release?.();
+    this.#inputBlock = await this.stored.next(0);
+    return this.#inputBlock?.bytes;
+  }
+
   /** zlib ignores what follows the end of its stream, which may be samples. Only padding is harmless. */
   async #checkRest(): Promise<void> {
     const restBytes = this.stored.limit - this.#zlib.bytesWritten;
@@ -113,7 +115,7 @@ export class Inflated implements BlockSource {
     const { buffer, byteOffset, length } = this.#input;
     const unusedBytes = this.#fedBytes - this.#zlib.bytesWritten;
     let rest: Uint8Array | undefined = new Uint8Array(buffer, byteOffset - unusedBytes, length + unusedBytes);
-    while (rest?.every((byte) => byte === 0)) rest = (await this.stored.next(0))?.bytes;
+    while (rest?.every((byte) => byte === 0)) rest = await this.#nextInput();
     if (rest) this.#failure = `${restBytes} more bytes follow its end`;
   }
 }

@@ -1,4 +1,5 @@
 import { SyclfsError, type DeviceArray, type Queue } from '@syclfs/core';
+import { copyBytes } from '@syclfs/core/backend';
 
 export const PAGE_BYTES = 4096;
 
@@ -6,6 +7,18 @@ export const PAGE_BYTES = 4096;
 export interface MemorySource {
   shared(byteLength: number): Uint8Array;
   device(byteLength: number): DeviceArray<'u8'>;
+}
+
+/** Turns bytes that were just read into a sample's: a copy, or the same bytes where the caller has lent the memory. */
+export type Keep = (bytes: Uint8Array) => Uint8Array;
+
+/** In an `ArrayBuffer` of its own, so that a sample that is kept holds on to nothing else. */
+export function copyOf(bytes: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(
+    bytes.length < PAGE_BYTES ? new ArrayBuffer(bytes.length) : Buffer.allocUnsafeSlow(bytes.length).buffer,
+  );
+  copyBytes(copy, bytes);
+  return copy;
 }
 
 /** New memory each time, which lives for as long as any view of it is kept. */
@@ -16,7 +29,7 @@ export function freshMemory(queue: Queue): MemorySource {
   };
 }
 
-function checkArrayBytes(byteLength: number): number {
+export function checkArrayBytes(byteLength: number): number {
   if (byteLength <= 2 ** 32) return byteLength;
   const reason = `a sample or batch of ${byteLength} bytes exceeds the 4 GiB of one array. Use smaller ones`;
   throw new SyclfsError('ERR_TOO_LARGE', reason, { operation: 'read' });

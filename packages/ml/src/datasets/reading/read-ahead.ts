@@ -1,45 +1,54 @@
 import { started } from '../dataset.js';
 import type { Block, BlockSource } from './byte-window.js';
 import type { FilePool, SizedFile } from './file-pool.js';
+import { pageStart } from './memory.js';
 
 export interface ReadAheadOptions {
   /** A multiple of the page size. */
   start?: number;
-  blockBytes?: number;
-  depth?: number;
+  /** How many such readers run side by side, and so share the drive and the memory. */
+  readerCount?: number;
   signal?: AbortSignal;
   onRead?: (byteLength: number) => void;
 }
 
-/** Reads a file to its end in large blocks of new shared memory, several at a time. */
+const [MIN_BLOCK_BYTES, MAX_BLOCK_BYTES] = [256 << 10, 8 << 20];
+const DEPTH = 4;
+
+/** Reads a file to its end, several blocks at a time. They start small, so that the first comes soon. */
 export function readAhead(files: FilePool, file: SizedFile, options: ReadAheadOptions): BlockSource {
-  const { blockBytes = 4 << 20, depth = 4, signal, onRead } = options;
+  const { readerCount = 1, signal, onRead } = options;
+  const maxBlockBytes = Math.max(MIN_BLOCK_BYTES, pageStart(Math.floor(MAX_BLOCK_BYTES / readerCount)));
   const pending: Promise<Block>[] = [];
   let requested = options.start ?? 0;
-  const read = async (start: number): Promise<Block> => {
-    const bytes = files.queue.allocShared('u8', Math.min(blockBytes, file.byteLength - start));
-    await files.read(file, bytes, [start], [bytes.length], signal);
-    return { start, bytes };
+  let blockBytes = MIN_BLOCK_BYTES;
+  const read = async (start: number, byteLength: number): Promise<Block> => {
+    const lease = files.scratch.lease();
+    const bytes = lease.shared(byteLength);
+    await files.read(file, bytes, [start], [byteLength], signal);
+    return { start, bytes, release: lease.release };
   };
-  const refill = (): void => {
-    for (; pending.length < depth && requested < file.byteLength; requested += blockBytes) {
-      pending.push(started(read(requested)));
+  const refill = (depth: number): void => {
+    while (pending.length < depth && requested < file.byteLength) {
+      pending.push(started(read(requested, Math.min(blockBytes, file.byteLength - requested))));
+      requested += blockBytes;
+      blockBytes = Math.min(maxBlockBytes, 4 * blockBytes);
     }
   };
-  refill();
+  refill(2);
   return {
     limit: file.byteLength,
     isCompressed: false,
     async next() {
       const first = pending.shift();
-      refill();
+      refill(DEPTH);
       const block = await first;
       if (block) onRead?.(block.bytes.length);
       return block;
     },
     async close() {
       requested = file.byteLength;
-      await Promise.allSettled(pending.splice(0));
+      await Promise.allSettled(pending.splice(0).map(async (block) => (await block).release?.()));
     },
   };
 }

@@ -2,7 +2,7 @@ import { changedFile, Damage } from '../damage.js';
 import { blockInMemory, ByteWindow } from './byte-window.js';
 import type { FilePool } from './file-pool.js';
 import { HeaderScout } from './header-scout.js';
-import { freshMemory, pageEnd, pageStart, type MemorySource } from './memory.js';
+import { pageEnd, pageStart, type Keep, type MemorySource } from './memory.js';
 import type { RecordFormat } from './record-format.js';
 import type { Shard } from './shard.js';
 import { lastAtMost } from './sorted-search.js';
@@ -32,7 +32,8 @@ export class ShardIndex<T> {
   ): Promise<ShardIndex<T>> {
     const index = new ShardIndex(files, shard, format);
     const scout = new HeaderScout(files, shard, format, options.signal);
-    const reader = format.reader(new ByteWindow(shard.path, scout, freshMemory(files.queue)), 0, 'file');
+    const window = new ByteWindow(shard.path, scout);
+    const reader = format.reader(window, 0, 'file');
     let runEnd = 0;
     try {
       for (let item; (item = await reader.skip()); scout.sampleCount++) {
@@ -45,7 +46,7 @@ export class ShardIndex<T> {
         runEnd = item instanceof Damage ? 0 : reader.start + RUN_BYTES;
       }
     } finally {
-      await scout.close();
+      await window.close();
     }
     index.#offsets.push(shard.byteLength);
     index.#firstSamples.push(scout.sampleCount);
@@ -57,7 +58,12 @@ export class ShardIndex<T> {
   }
 
   /** Reads samples, given in rising order, with one call. */
-  async read(samples: readonly number[], memory: MemorySource, signal?: AbortSignal): Promise<(T | Damage)[]> {
+  async read(
+    samples: readonly number[],
+    memory: MemorySource,
+    keep: Keep,
+    signal?: AbortSignal,
+  ): Promise<(T | Damage)[]> {
     const runs = samples.map((sample) => lastAtMost(this.#firstSamples, sample));
     const { starts, sizes, places, byteLength } = this.#pagesOf(runs);
     const bytes = memory.shared(byteLength);
@@ -73,7 +79,7 @@ export class ShardIndex<T> {
       }
       const [start, place] = [this.#offsets[run]!, places[items.length]!];
       const block = { start, bytes: bytes.subarray(place, place + this.#offsets[run + 1]! - start) };
-      const reader = this.format.reader(new ByteWindow(this.shard.path, blockInMemory(block), memory), start, 'part');
+      const reader = this.format.reader(new ByteWindow(this.shard.path, blockInMemory(block), keep), start, 'part');
       for (let sample = this.#firstSamples[run]!; runs[items.length] === run; sample++) {
         if (sample < samples[items.length]!) {
           await reader.skip();

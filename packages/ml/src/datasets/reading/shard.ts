@@ -1,9 +1,9 @@
 import { SyclfsError } from '@syclfs/core';
-import { ByteWindow, type BlockSource } from './byte-window.js';
+import { ByteWindow } from './byte-window.js';
 import { readFileEnds } from './file-ends.js';
 import type { FilePool, SizedFile } from './file-pool.js';
 import { compressionOf, Inflated, type Compression } from './inflate.js';
-import { bufferOf, freshMemory, viewOf } from './memory.js';
+import { bufferOf, viewOf } from './memory.js';
 import { readAhead, type ReadAheadOptions } from './read-ahead.js';
 import type { RecordFormat } from './record-format.js';
 
@@ -37,19 +37,13 @@ export async function openShard(
   return { path, byteLength, digest, compression: compressionOf(head) };
 }
 
-/** A window on all of a shard's data, which is being read already. Its source must be closed. */
+/** A window on all of a shard's data, which is being read already. It must be closed. */
 export function streamShard(files: FilePool, shard: Shard, options: ReadAheadOptions): ByteWindow {
   const { path, compression } = shard;
-  const source: BlockSource =
-    compression === 'none'
-      ? readAhead(files, shard, options)
-      : new Inflated(
-          files.queue,
-          path,
-          readAhead(files, shard, { blockBytes: 1 << 20, depth: 2, ...options }),
-          compression,
-        );
-  return new ByteWindow(path, source, freshMemory(files.queue));
+  if (compression === 'none') return new ByteWindow(path, readAhead(files, shard, options));
+  // Decompressing is so much slower than reading that the smallest blocks do.
+  const stored = readAhead(files, shard, { ...options, readerCount: Infinity });
+  return new ByteWindow(path, new Inflated(path, stored, compression));
 }
 
 /** For a reader that failed at the very first header: the error if this looks like another format altogether. */

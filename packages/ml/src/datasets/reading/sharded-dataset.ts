@@ -69,7 +69,7 @@ export async function countItems(
     }
     return count;
   } finally {
-    await window.source.close();
+    await window.close();
   }
 }
 
@@ -83,10 +83,10 @@ function shardAccess<T>(
   const counts = shards.map((_, shard) => indexes?.[shard]!.length);
   return {
     count: shards.length,
-    open(shard, signal) {
-      const window = streamShard(files, shards[shard]!, { signal });
+    open(shard, readerCount, signal) {
+      const window = streamShard(files, shards[shard]!, { readerCount, signal });
       const reader = format.reader(window, 0, 'file');
-      return { next: () => reader.next(), close: () => window.source.close() };
+      return { next: () => reader.next(), close: () => window.close() };
     },
     async countItems(shard, signal) {
       return (counts[shard] ??= await countItems(files, shards[shard]!, format, { skipCorrupt, signal }));
@@ -100,7 +100,7 @@ function randomAccess<T>(shards: readonly Shard[], indexes: readonly ShardIndex<
   return {
     length,
     meanSampleBytes: shards.reduce((sum, { byteLength }) => sum + byteLength, 0) / Math.max(1, length),
-    async read(indices, memory, signal) {
+    async read(indices, memory, keep, signal) {
       const slotsByShard = new Map<number, number[]>();
       for (const slot of [...indices.keys()].sort((a, b) => indices[a]! - indices[b]!)) {
         const shard = lastAtMost(firstSamples, indices[slot]!);
@@ -109,7 +109,7 @@ function randomAccess<T>(shards: readonly Shard[], indexes: readonly ShardIndex<
       const items = new Array<T | Damage>(indices.length);
       await mapConcurrently([...slotsByShard], 8, async ([shard, slots]) => {
         const samples = slots.map((slot) => indices[slot]! - firstSamples[shard]!);
-        (await indexes[shard]!.read(samples, memory, signal)).forEach((item, i) => (items[slots[i]!] = item));
+        (await indexes[shard]!.read(samples, memory, keep, signal)).forEach((item, i) => (items[slots[i]!] = item));
       });
       return items;
     },

@@ -75,7 +75,7 @@ class TfRecordReader implements RecordReader<Uint8Array> {
     this.#offset = start + span;
     if (!wantsData) return true;
 
-    const data = window.slice(start + HEADER_BYTES, byteLength);
+    const data = window.take(start + HEADER_BYTES, byteLength);
     if (dataChecksum(data) === window.view.getUint32(start + span - FOOTER_BYTES - window.start, true)) return data;
     return new Damage(window.corruption(start, `a record of ${byteLength} bytes fails its checksum`));
   }

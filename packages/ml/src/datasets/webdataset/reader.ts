@@ -88,7 +88,7 @@ class SampleReader implements RecordReader<WebDatasetSample> {
       if (Object.hasOwn(fields, field)) {
         duplicate ??= new Damage(window.corruption(start, `a sample has the field ${JSON.stringify(field)} twice`));
       }
-      const value = wantsData ? window.slice(dataStart, byteLength) : NO_BYTES;
+      const value = wantsData ? window.take(dataStart, byteLength) : NO_BYTES;
       if (field !== '__proto__') fields[field] = value;
       else Object.defineProperty(fields, field, { value, enumerable: true, writable: true, configurable: true });
       member = await members.next();

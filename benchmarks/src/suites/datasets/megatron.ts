@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Queue } from '@syclfs/core';
+import { createLoader, openMegatron, writeMegatron } from '@syclfs/ml';
+import { contender, fillSeeded, makeCold, type Bench, type Comparison } from '../../harness/index.js';
+import { pythonPeer } from './python.js';
+
+const [WINDOW, STRIDE] = [2049, 2048];
+const BATCH_SIZE = 32;
+const DOCUMENT_TOKENS = 4 * STRIDE;
+
+/** Each window begins with its own number, in two tokens. */
+const numberOf = (tokens: Uint16Array): number => tokens[0]! + 65536 * tokens[1]!;
+
+const NUMPY = `
+import mmap, numpy as np
+order = np.fromfile(sys.argv[2], np.uint32).tolist()
+def work():
+    mapped = np.memmap(sys.argv[1], np.uint16, 'r')
+    mapped._mmap.madvise(getattr(mmap, sys.argv[3]))
+    tokens, total = np.asarray(mapped), 0
+    for first in range(0, len(order), ${BATCH_SIZE}):
+        batch = np.stack([tokens[i * ${STRIDE} : i * ${STRIDE} + ${WINDOW}] for i in order[first : first + ${BATCH_SIZE}]])
+        total += int(batch[:, 0].sum()) + 65536 * int(batch[:, 1].sum()) + int(batch[:, -1].sum())
+    return total`;
+
+export async function megatronRows(bench: Bench, queue: Queue): Promise<void> {
+  const prefix = join(bench.folder, 'tokens');
+  const documentCount = bench.scaled(2 ** 30) / (2 * DOCUMENT_TOKENS);
+  let written: Promise<number> | undefined;
+
+  function* documents(): Generator<Uint16Array> {
+    const tokens = new Uint16Array(DOCUMENT_TOKENS);
+    fillSeeded(tokens);
+    for (let document = 0, window = 0; document < documentCount; document++) {
+      for (let at = 0; at < DOCUMENT_TOKENS; at += STRIDE, window++) tokens.set([window % 65536, window >>> 16], at);
+      yield tokens;
+    }
+  }
+
+  async function loadWindows(count: number, use: (tokens: Uint16Array) => void): Promise<void> {
+    await using data = await openMegatron(queue, prefix, { window: WINDOW, stride: STRIDE });
+    for await (const batch of createLoader(data, { batchSize: BATCH_SIZE, shuffle: true })) {
+      for (const tokens of batch) use(tokens as Uint16Array);
+      if ((count -= batch.length) <= 0) break;
+    }
+  }
+
+  async function comparison(count: number, target: number | undefined): Promise<Comparison> {
+    await (written ??= writeMegatron(queue, prefix, documents()));
+    // The peers read the same windows in the same order.
+    const order: number[] = [];
+    await loadWindows(count, (tokens) => order.push(numberOf(tokens)));
+    assert.equal(new Set(order).size, order.length);
+    writeFileSync(`${prefix}.order`, Uint32Array.from(order));
+    const expected = order.reduce((sum, window) => sum + window + ((window + 1) % 65536), 0);
+    const shared = {
+      prepare: () => makeCold(`${prefix}.bin`, `${prefix}.idx`),
+      verify: (sum: number) => assert.equal(sum, expected),
+    };
+    const numpy = (name: string, advice: string): Comparison['peers'][number] =>
+      pythonPeer({ name, target, source: NUMPY, args: [`${prefix}.bin`, `${prefix}.order`, advice], ...shared });
+    return {
+      amount: order.length,
+      unit: 'samples',
+      runs: 3,
+      ours: contender({
+        name: 'createLoader',
+        ...shared,
+        async run() {
+          let sum = 0;
+          await loadWindows(count, (tokens) => (sum += numberOf(tokens) + tokens[STRIDE]!));
+          return sum;
+        },
+      }),
+      peers: [
+        numpy('NumPy memmap', 'MADV_NORMAL'),
+        // Without read-ahead, a whole epoch takes most of a minute.
+        ...(target ? [numpy('NumPy memmap, MADV_RANDOM', 'MADV_RANDOM')] : []),
+        contender({
+          name: 'node:fs, 128 reads at once',
+          target,
+          ...shared,
+          run: () => readWithNode(`${prefix}.bin`, order),
+        }),
+      ],
+    };
+  }
+
+  // As on a corpus larger than memory, few samples find their pages cached by an earlier one.
+  await bench.compare('Shuffled Megatron samples, cold', () => comparison(bench.scaled(16_384), 3));
+  // Here the peers' read-ahead soon has the whole file cached.
+  await bench.compare('A whole shuffled Megatron epoch, from cold', () => comparison(Infinity, undefined));
+}
+
+async function readWithNode(path: string, order: number[]): Promise<number> {
+  await using file = await open(path);
+  let [next, sum] = [0, 0];
+  const lane = async (): Promise<void> => {
+    const tokens = new Uint16Array(WINDOW);
+    while (next < order.length) {
+      await file.read(tokens, 0, tokens.byteLength, 2 * STRIDE * order[next++]!);
+      sum += numberOf(tokens) + tokens[STRIDE]!;
+    }
+  };
+  await Promise.all(Array.from({ length: 128 }, lane));
+  return sum;
+}

@@ -1,0 +1,154 @@
+import assert from 'node:assert/strict';
+import { createReadStream, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { readFile, type Queue } from '@syclfs/core';
+import { createLoader, openTfRecords, openWebDataset, writeTfRecords, writeWebDataset } from '@syclfs/ml';
+import { extract } from 'tar-stream';
+import { contender, fillSeeded, makeCached, makeCold, runNodeProgram, type Bench } from '../../harness/index.js';
+import { pythonPeer } from './python.js';
+
+const MEAN_BYTES = 100 << 10;
+
+/** What every contender adds up for each record. */
+const sumOf = (bytes: Uint8Array): number => bytes.length + bytes[0]! + bytes.at(-1)!;
+
+const TARFILE = `
+import tarfile
+def work():
+    total = 0
+    with tarfile.open(sys.argv[1], 'r:') as archive:
+        for member in archive:
+            data = archive.extractfile(member).read()
+            total += len(data) + data[0] + data[-1]
+    return total`;
+
+/** Between 80 and 120 KiB each, as pictures are: no reader can predict where the next one lies. */
+function picturesOf(totalBytes: number): Uint8Array[] {
+  const [noise, choices] = [
+    new Uint8Array(2 * MEAN_BYTES),
+    new Uint16Array(2 * Math.ceil(totalBytes / MEAN_BYTES / 2)),
+  ];
+  fillSeeded(noise);
+  fillSeeded(choices, 2);
+  return Array.from(choices, (choice) =>
+    noise.subarray(choice, choice + Math.round(MEAN_BYTES * (0.8 + (0.4 * choice) / 65535))),
+  );
+}
+
+async function total<T>(samples: AsyncIterable<T>, measure: (sample: T) => number): Promise<number> {
+  let sum = 0;
+  for await (const sample of samples) sum += measure(sample);
+  return sum;
+}
+
+export async function recordRows(bench: Bench, queue: Queue): Promise<void> {
+  const pictures = picturesOf(bench.scaled(1.01 * 2 ** 30));
+  const pictureSum = pictures.reduce((sum, picture) => sum + sumOf(picture), 0);
+  const [recordsPath, archivePath] = [join(bench.folder, 'pictures.tfrecord'), join(bench.folder, 'pictures.tar')];
+  let [recordsWritten, archiveWritten]: (Promise<number> | undefined)[] = [];
+
+  // Each time includes the opening, which by default builds the index.
+  const tfRecordRow = (row: string, target: number | undefined, read: () => Promise<number>): Promise<void> =>
+    bench.compare(row, async () => {
+      await (recordsWritten ??= writeTfRecords(queue, recordsPath, pictures));
+      const amount = statSync(recordsPath).size;
+      const prepare = (): void => makeCold(recordsPath);
+      return {
+        amount,
+        unit: 'bytes',
+        ours: contender({ name: 'openTfRecords', prepare, run: read, verify: (sum) => assert.equal(sum, pictureSum) }),
+        peers: [
+          contender({
+            name: 'our readFile',
+            target,
+            prepare,
+            run: () => readFile(queue, recordsPath),
+            verify: (bytes) => assert.deepEqual([bytes.length, bytes.at(-5)], [amount, pictures.at(-1)!.at(-1)]),
+            release: (bytes) => queue.free(bytes),
+          }),
+        ],
+      };
+    });
+  for (const index of [true, false]) {
+    await tfRecordRow(
+      `TFRecord of 100 KiB records, verified, cold, ${index ? 'indexed' : 'streamed'}`,
+      0.7,
+      async () => {
+        await using data = await openTfRecords(queue, recordsPath, { index });
+        return await total(data, sumOf);
+      },
+    );
+  }
+  await tfRecordRow('TFRecord of 100 KiB records, verified, cold, shuffled', undefined, async () => {
+    await using data = await openTfRecords(queue, recordsPath);
+    const loader = createLoader(data, { batchSize: 32, shuffle: true, reuseBuffers: true });
+    return await total(loader, (batch) => batch.reduce((sum, record) => sum + sumOf(record), 0));
+  });
+
+  for (const [state, makeReady] of [
+    ['cold', makeCold],
+    ['cached', makeCached],
+  ] as const) {
+    await bench.compare(`WebDataset of 100 KiB samples, ${state}`, async () => {
+      const label = Uint8Array.of(7);
+      const samples = pictures.map((jpg, i) => ({ key: `${i}`, fields: { cls: label, jpg } }));
+      await (archiveWritten ??= writeWebDataset(queue, archivePath, samples));
+      const shared = {
+        prepare: () => makeReady(archivePath),
+        verify: (sum: number) => assert.equal(sum, pictureSum + pictures.length * sumOf(label)),
+      };
+      return {
+        amount: statSync(archivePath).size,
+        unit: 'bytes',
+        runs: 3,
+        ours: contender({
+          name: 'openWebDataset',
+          ...shared,
+          async run() {
+            await using data = await openWebDataset(queue, archivePath);
+            return await total(data, ({ fields }) => sumOf(fields.cls!) + sumOf(fields.jpg!));
+          },
+        }),
+        peers: [
+          contender({ name: 'tar-stream', target: 3, ...shared, run: () => readWithTarStream(archivePath) }),
+          pythonPeer({ name: "Python's tarfile", target: 3, source: TARFILE, args: [archivePath], ...shared }),
+        ],
+      };
+    });
+  }
+
+  await bench.measure('Peak memory of a streamed dataset, tenfold against once', async () => {
+    await (recordsWritten ??= writeTfRecords(queue, recordsPath, pictures));
+    const [once, tenfold] = [await peakOfStream(recordsPath, 1), await peakOfStream(recordsPath, 10)];
+    return { value: tenfold / once, unit: 'times', atMost: 1.25 };
+  });
+}
+
+async function peakOfStream(path: string, repeatCount: number): Promise<number> {
+  const { peakBytes } = await runNodeProgram(`
+    import { createQueue } from '@syclfs/core';
+    import { hostCpu } from '@syclfs/host-cpu';
+    import { openTfRecords } from '@syclfs/ml';
+    const queue = await createQueue(hostCpu());
+    for await (const _ of await openTfRecords(queue, Array(${repeatCount}).fill(${JSON.stringify(path)}), { index: false }));
+    await queue.close();`);
+  return peakBytes;
+}
+
+function readWithTarStream(path: string): Promise<number> {
+  let sum = 0;
+  const archive = extract().on('entry', (_header, member, next) => {
+    const chunks: Buffer[] = [];
+    member.on('data', (chunk: Buffer) => chunks.push(chunk));
+    member.on('end', () => {
+      sum += sumOf(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
+      next();
+    });
+  });
+  return new Promise((resolve, reject) => {
+    archive.on('finish', () => resolve(sum)).on('error', reject);
+    createReadStream(path, { highWaterMark: 4 << 20 })
+      .on('error', reject)
+      .pipe(archive);
+  });
+}
