@@ -28,7 +28,9 @@ export interface Target {
 export function chooseTarget(backendName: string | undefined, deviceName: string | undefined): Target {
   const [kind, selector] = deviceName?.split(/:(.*)/s) ?? [];
   const device = kind === undefined ? undefined : oneOf('device', kind, DEVICE_KINDS);
-  if (selector !== undefined && device !== 'opencl') throw new UsageError(`--device ${device} takes no ":${selector}"`);
+  if (selector !== undefined && device !== 'opencl' && !(device === 'cuda' && /^\d+$/.test(selector))) {
+    throw new UsageError(`there is no device "${deviceName}". Write opencl:gpu, opencl:0:1 or cuda:1`);
+  }
   const takesDevice = (name: BackendName): boolean => !device || DEVICES_BY_BACKEND[name].some((own) => own === device);
   const suitable = BACKEND_NAMES.filter(takesDevice);
   const backend = backendName === undefined ? suitable[0]! : oneOf('backend', backendName, BACKEND_NAMES);
@@ -59,7 +61,7 @@ export async function loadBackend(target: Target, { threadCount, paths = [] }: B
     case 'rpc-posix':
       return (await import('@syclfs/rpc-posix')).rpcPosix({ device: await (device === 'opencl' ? opencl : threads)() });
     case 'cuda-gds':
-      return (await import('@syclfs/cuda-gds')).cudaGds(device === 'threads' ? { device: await threads() } : {});
+      return (await import('@syclfs/cuda-gds')).cudaGds(device === 'threads' ? { device: await threads() } : { gpu: Number(selector ?? 0) });
     case 'amd-ssg':
       return (await import('@syclfs/amd-ssg')).amdSsg(openclChoice(selector));
     case 'mock': {
@@ -82,4 +84,11 @@ export async function withQueue<Result>(backend: Backend, work: (queue: Queue) =
   } finally {
     await queue.close();
   }
+}
+
+/** For commands that work on the user's own files, on the backend that their options name. */
+export async function withDriveQueue(args: Arguments, work: (queue: Queue) => Promise<void>): Promise<void> {
+  const backend = await loadBackend(targetOf(args));
+  if (backend.features?.realFiles !== false) return withQueue(backend, work);
+  throw new UsageError(`${backend.name} keeps its files in memory, and not on a drive. Choose another backend`);
 }

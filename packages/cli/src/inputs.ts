@@ -18,11 +18,11 @@ export interface Inputs {
 
 /** A path that exists is itself, whatever characters it holds. Only one that does not is tried as a pattern. */
 export async function expandPattern(operand: string): Promise<string[]> {
-  if (!/[*?[{]/.test(operand) || exists(operand)) return [operand];
+  if (!/[*?[{]/.test(operand) || statOf(operand)) return [operand];
   // The same goes for the folders that lead up to the pattern.
   const parts = operand.split('/');
   let literalCount = parts.length - 1;
-  while (literalCount > 0 && !exists(`${parts.slice(0, literalCount).join('/')}/`)) literalCount--;
+  while (literalCount > 0 && !statOf(`${parts.slice(0, literalCount).join('/')}/`)) literalCount--;
   const prefix = literalCount > 0 ? `${parts.slice(0, literalCount).join('/')}/` : '';
   const { globSync } = await import('glob');
   const matches = globSync(parts.slice(literalCount).join('/'), { cwd: prefix || '.', noext: true });
@@ -31,11 +31,11 @@ export async function expandPattern(operand: string): Promise<string[]> {
   throw new SyclfsError('ENOENT', reason, { operation: 'open', path: operand });
 }
 
-function exists(path: string): boolean {
+export function statOf(path: string): Stats | undefined {
   try {
-    return Boolean(statSync(path));
+    return statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
 }
 

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createQueue } from '@syclfs/core';
@@ -88,4 +89,19 @@ test.for(['megatron', 'tfrecord', 'webdataset'])('inspect and verify know %s', a
   const { json } = await syclfs(folder, 'verify', name, '--json');
   expect(json).toMatchObject({ ok: true, format });
   expect((await syclfs(folder, 'inspect', name)).stdout).toContain(`${name}: ${format}, ${json.sampleCount} sample`);
+});
+
+test('a folder of shards, or a pattern of several datasets, gives one result for each', async (context) => {
+  const indexes = ['inputs', 'targets'].map((name) => ({ path: `megatron/ag_news_prompt_${name}_document.idx`, ok: true }));
+  for (const operand of ['megatron', 'megatron/*']) {
+    expect((await syclfs(corpus(context), 'verify', operand, '--json')).json.results).toMatchObject(indexes);
+  }
+});
+
+test('a pipe hangs none of them', async () => {
+  const folder = folderWith({});
+  execFileSync('mkfifo', [join(folder, 'pipe')]);
+  for (const line of ['inspect pipe', 'verify pipe', 'convert pipe out.npy']) {
+    expect(await syclfs(folder, ...line.split(' '))).toMatchObject({ status: 1, stderr: expect.stringContaining('ESPIPE') });
+  }
 });

@@ -1,6 +1,6 @@
-import { spawnSync } from 'node:child_process';
-import { randomFillSync, randomInt } from 'node:crypto';
-import { closeSync, openSync, readSync, rmSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import { open, rm } from 'node:fs/promises';
 import { SyclfsError } from '@syclfs/core';
 import { BLOCK_BYTES, type Side } from './sides.js';
 
@@ -9,7 +9,7 @@ export interface Workload {
   readonly amount: number;
   readonly unit: 'bytes' | 'reads';
   readonly isCold: boolean;
-  prepare(): void;
+  prepare(): Promise<unknown>;
   run(side: Side): Promise<void>;
   verify?(): void;
 }
@@ -17,16 +17,16 @@ export interface Workload {
 const MAX_RANDOM_READS = 16_384;
 
 /** Drops a file that is synced from the page cache: with a count of 0, GNU dd only calls posix_fadvise. */
-export function evict(path: string): boolean {
-  return spawnSync('dd', [`if=${path}`, 'iflag=nocache', 'count=0'], { stdio: 'ignore' }).status === 0;
+export function evict(path: string): Promise<boolean> {
+  return new Promise((resolve) => execFile('dd', [`if=${path}`, 'iflag=nocache', 'count=0'], (error) => resolve(!error)));
 }
 
-function cache(path: string): void {
-  const [descriptor, chunk] = [openSync(path, 'r'), Buffer.allocUnsafe(1 << 20)];
+async function cache(path: string): Promise<void> {
+  const [file, chunk] = [await open(path), Buffer.allocUnsafe(8 << 20)];
   try {
-    while (readSync(descriptor, chunk) > 0);
+    while ((await file.read(chunk)).bytesRead > 0);
   } finally {
-    closeSync(descriptor);
+    await file.close();
   }
 }
 
@@ -43,17 +43,15 @@ export function workloads(path: string, bytes: Uint8Array): Workload[] {
       throw new SyclfsError('ERR_CORRUPT', 'a read gave other bytes than were written. Check the drive', { path });
     }
   };
-  // Random bytes, so that a drive that compresses gains nothing.
-  for (let at = 0; at < bytes.length; at += 1 << 30) randomFillSync(bytes.subarray(at, at + (1 << 30)));
   stamp((block) => block);
 
   const blocks = Array.from({ length: Math.min(MAX_RANDOM_READS, blockCount >> 3) }, () => randomInt(blockCount));
   const positions = blocks.map((block) => block * BLOCK_BYTES);
   const reading = (isCold: boolean) => ({
     isCold,
-    prepare(): void {
+    prepare(): Promise<unknown> {
       stamp(() => -1);
-      (isCold ? evict : cache)(path);
+      return (isCold ? evict : cache)(path);
     },
   });
   const whole = { amount: bytes.length, unit: 'bytes' } as const;
@@ -67,7 +65,7 @@ export function workloads(path: string, bytes: Uint8Array): Workload[] {
       name: 'write and sync',
       ...whole,
       isCold: false,
-      prepare: () => rmSync(path, { force: true }),
+      prepare: () => rm(path, { force: true }),
       run: (side) => side.writeAndSync(path, bytes),
     },
     { name: 'cold read', ...wholeRead, ...reading(true) },

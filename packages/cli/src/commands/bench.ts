@@ -1,10 +1,11 @@
+import { randomFillSync } from 'node:crypto';
 import { mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { freemem } from 'node:os';
 import { join } from 'node:path';
 import { SyclfsError, type Queue } from '@syclfs/core';
 import { toSyclfsError } from '@syclfs/core/backend';
 import { UsageError, type Arguments } from '../arguments.js';
-import { loadBackend, targetOf, withQueue } from '../backends.js';
+import { withDriveQueue } from '../backends.js';
 import { BLOCK_BYTES, nodeSide, syclfsSide, type Side } from '../bench/sides.js';
 import { evict, workloads, type Workload } from '../bench/workloads.js';
 import { existingFolder } from '../folders.js';
@@ -30,14 +31,15 @@ export async function execute(args: Arguments): Promise<void> {
   const folder = existingFolder(args.operands[0] ?? '.', 'bench');
   const runs = args.count('runs', 100) ?? 3;
   const bytes = fileBytes(args, folder);
-  await withQueue(await loadBackend(targetOf(args)), async (queue) => {
-    if (!queue.capabilities.realFiles)
-      throw new UsageError(`${queue.backend} keeps its files in memory, and not on a drive`);
+  await withDriveQueue(args, async (queue) => {
+    // Random bytes, so that a drive that compresses gains nothing.
+    const memory = queue.allocShared('u8', bytes);
+    for (let at = 0; at < bytes; at += 1 << 30) randomFillSync(memory.subarray(at, at + (1 << 30)));
     let scratch: string | undefined;
     const rows = await interruptible(
       async (signal) => {
         scratch = mkdtempSync(join(folder, '.syclfs-bench-'));
-        return measureAll(queue, join(scratch, 'data'), bytes, runs, signal);
+        return measureAll(queue, join(scratch, 'data'), memory, runs, signal);
       },
       () => scratch && rmSync(scratch, { recursive: true, force: true }),
     ).catch((error: unknown) => Promise.reject(toSyclfsError(error, { operation: 'bench', path: folder })));
@@ -62,12 +64,12 @@ function fileBytes(args: Arguments, folder: string): number {
   throw new SyclfsError('ENOSPC', reason, { operation: 'bench', path: folder });
 }
 
-function measureAll(queue: Queue, path: string, bytes: number, runs: number, signal: AbortSignal): Promise<Row[]> {
+function measureAll(queue: Queue, path: string, memory: Uint8Array, runs: number, signal: AbortSignal): Promise<Row[]> {
   const sides = [syclfsSide(queue, signal), nodeSide(signal)];
-  const all = workloads(path, queue.allocShared('u8', bytes));
+  const all = workloads(path, memory);
   const progress = { done: 0, total: all.length * (runs + 1) * sides.length };
   const time = async (workload: Workload, side: Side): Promise<number> => {
-    workload.prepare();
+    await workload.prepare();
     const startMs = performance.now();
     await workload.run(side);
     const seconds = (performance.now() - startMs) / 1000;
@@ -85,7 +87,7 @@ function measureAll(queue: Queue, path: string, bytes: number, runs: number, sig
       const rows: Row[] = [];
       for (const workload of all) {
         const { name, unit, amount, isCold } = workload;
-        const obstacle = isCold && whyNeverCold(path);
+        const obstacle = isCold && (await whyNeverCold(path));
         if (obstacle) {
           warn(`left out ${name}: ${obstacle}`);
           continue;
@@ -101,9 +103,9 @@ function measureAll(queue: Queue, path: string, bytes: number, runs: number, sig
   );
 }
 
-function whyNeverCold(path: string): string | undefined {
+async function whyNeverCold(path: string): Promise<string | undefined> {
   if (statfsSync(path).type === TMPFS_MAGIC) return 'this filesystem lives in memory';
-  return evict(path) ? undefined : 'emptying the page cache needs GNU dd';
+  return (await evict(path)) ? undefined : 'emptying the page cache needs GNU dd';
 }
 
 function median(values: number[]): number {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { SyclfsError } from '@syclfs/core';
 import { convertTensors, inspectTensors } from '@syclfs/ml';
 import { oneOf, type Arguments } from '../arguments.js';
-import { loadBackend, targetOf, withQueue } from '../backends.js';
+import { withDriveQueue } from '../backends.js';
 import { interruptible } from '../interrupts.js';
 import { tensorOptions } from '../ml/sources.js';
 import { print, printJson, warn } from '../terminal/output.js';
@@ -23,7 +23,7 @@ export async function execute(args: Arguments): Promise<void> {
     throw new SyclfsError('EEXIST', 'it exists. Add --force to replace it', { operation: 'convert to', path: output });
   }
 
-  await withQueue(await loadBackend(targetOf(args)), async (queue) => {
+  await withDriveQueue(args, async (queue) => {
     if (filter) {
       const { tensors } = await inspectTensors(queue, input, { ...options, onWarning: () => undefined });
       const unmatched = wanted.find(({ pattern }) => !tensors.some(({ name }) => pattern.test(name)));

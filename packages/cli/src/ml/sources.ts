@@ -1,8 +1,9 @@
-import { statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Queue } from '@syclfs/core';
 import type { Arguments } from '../arguments.js';
-import { loadBackend, targetOf, withQueue } from '../backends.js';
-import { expandPattern } from '../inputs.js';
+import { withDriveQueue } from '../backends.js';
+import { expandPattern, statOf } from '../inputs.js';
 import { describeError, fail, print, printJson } from '../terminal/output.js';
 
 export interface Description {
@@ -38,24 +39,44 @@ export async function describeEach(args: Arguments, readers: Readers): Promise<v
       fail(error);
     });
 
-  await withQueue(await loadBackend(targetOf(args)), async (queue) => {
-    for (const operand of args.operands) {
-      await attempt(operand, async () => {
-        const dataset = isFolder(operand) ? undefined : await readers.dataset(queue, operand);
-        if (dataset) return show(operand, dataset);
-        for (const path of await expandPattern(operand)) {
-          await attempt(path, async () => show(path, await readers.tensors(queue, path)));
-        }
+  const describePath = async (queue: Queue, path: string): Promise<void> => {
+    if (!statOf(path)?.isDirectory()) return show(path, (await readers.dataset(queue, path)) ?? (await readers.tensors(queue, path)));
+    try {
+      show(path, await readers.tensors(queue, path));
+    } catch (error) {
+      // A folder that is no model may hold shards.
+      const countBefore = results.length;
+      if (['ERR_FORMAT', 'ERR_UNSUPPORTED'].includes(describeError(error).code)) await describeShards(queue, path);
+      if (results.length === countBefore) throw error;
+    }
+  };
+  const describeShards = async (queue: Queue, folder: string): Promise<void> => {
+    const paths = readdirSync(folder).sort().map((name) => join(folder, name));
+    for (const path of withoutMegatronData(paths).filter((each) => statOf(each)?.isFile())) {
+      await attempt(path, async () => {
+        const dataset = await readers.dataset(queue, path);
+        if (dataset) show(path, dataset);
       });
     }
+  };
+  const describeOperand = async (queue: Queue, operand: string): Promise<void> => {
+    if (statOf(operand)) return describePath(queue, operand);
+    // A prefix, or a pattern that names one dataset. A pattern that names several things is taken apart.
+    const whole = await readers.dataset(queue, operand).catch((error: unknown) => {
+      if (describeError(error).code !== 'ERR_INVALID_ARGUMENT') throw error;
+    });
+    if (whole) return show(operand, whole);
+    for (const path of withoutMegatronData(await expandPattern(operand))) await attempt(path, () => describePath(queue, path));
+  };
+
+  await withDriveQueue(args, async (queue) => {
+    for (const operand of args.operands) await attempt(operand, () => describeOperand(queue, operand));
   });
   if (args.has('json')) printJson(results.length === 1 ? results[0] : { results });
 }
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+/** A .bin file is described with its index. */
+function withoutMegatronData(paths: readonly string[]): string[] {
+  const all = new Set(paths);
+  return paths.filter((path) => !(path.endsWith('.bin') && all.has(path.replace(/bin$/, 'idx'))));
 }
