@@ -61,7 +61,9 @@ export async function loadBackend(target: Target, { threadCount, paths = [] }: B
     case 'rpc-posix':
       return (await import('@syclfs/rpc-posix')).rpcPosix({ device: await (device === 'opencl' ? opencl : threads)() });
     case 'cuda-gds':
-      return (await import('@syclfs/cuda-gds')).cudaGds(device === 'threads' ? { device: await threads() } : { gpu: Number(selector ?? 0) });
+      return (await import('@syclfs/cuda-gds')).cudaGds(
+        device === 'threads' ? { device: await threads() } : { gpu: Number(selector ?? 0) },
+      );
     case 'amd-ssg':
       return (await import('@syclfs/amd-ssg')).amdSsg(openclChoice(selector));
     case 'mock': {

@@ -14,7 +14,10 @@ const common = {
   json: { help: 'print one JSON object' },
   help: { help: 'show this help' },
 };
-const device = { value: 'NAME', help: 'threads, opencl or cuda; pick one of several with opencl:gpu, opencl:0:1 or cuda:1' };
+const device = {
+  value: 'NAME',
+  help: 'threads, opencl or cuda; pick one of several with opencl:gpu, opencl:0:1 or cuda:1',
+};
 const backend = { value: 'NAME', help: 'host-cpu (default), rpc-posix, cuda-gds, amd-ssg or mock' };
 const reading = {
   step: { value: 'N', help: 'for a checkpoint folder: this step' },

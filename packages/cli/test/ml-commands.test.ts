@@ -92,7 +92,10 @@ test.for(['megatron', 'tfrecord', 'webdataset'])('inspect and verify know %s', a
 });
 
 test('a folder of shards, or a pattern of several datasets, gives one result for each', async (context) => {
-  const indexes = ['inputs', 'targets'].map((name) => ({ path: `megatron/ag_news_prompt_${name}_document.idx`, ok: true }));
+  const indexes = ['inputs', 'targets'].map((name) => ({
+    path: `megatron/ag_news_prompt_${name}_document.idx`,
+    ok: true,
+  }));
   for (const operand of ['megatron', 'megatron/*']) {
     expect((await syclfs(corpus(context), 'verify', operand, '--json')).json.results).toMatchObject(indexes);
   }
@@ -102,6 +105,9 @@ test('a pipe hangs none of them', async () => {
   const folder = folderWith({});
   execFileSync('mkfifo', [join(folder, 'pipe')]);
   for (const line of ['inspect pipe', 'verify pipe', 'convert pipe out.npy']) {
-    expect(await syclfs(folder, ...line.split(' '))).toMatchObject({ status: 1, stderr: expect.stringContaining('ESPIPE') });
+    expect(await syclfs(folder, ...line.split(' '))).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('ESPIPE'),
+    });
   }
 });

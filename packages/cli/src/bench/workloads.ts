@@ -18,7 +18,9 @@ const MAX_RANDOM_READS = 16_384;
 
 /** Drops a file that is synced from the page cache: with a count of 0, GNU dd only calls posix_fadvise. */
 export function evict(path: string): Promise<boolean> {
-  return new Promise((resolve) => execFile('dd', [`if=${path}`, 'iflag=nocache', 'count=0'], (error) => resolve(!error)));
+  return new Promise((resolve) =>
+    execFile('dd', [`if=${path}`, 'iflag=nocache', 'count=0'], (error) => resolve(!error)),
+  );
 }
 
 async function cache(path: string): Promise<void> {

@@ -40,7 +40,8 @@ export async function describeEach(args: Arguments, readers: Readers): Promise<v
     });
 
   const describePath = async (queue: Queue, path: string): Promise<void> => {
-    if (!statOf(path)?.isDirectory()) return show(path, (await readers.dataset(queue, path)) ?? (await readers.tensors(queue, path)));
+    if (!statOf(path)?.isDirectory())
+      return show(path, (await readers.dataset(queue, path)) ?? (await readers.tensors(queue, path)));
     try {
       show(path, await readers.tensors(queue, path));
     } catch (error) {
@@ -51,7 +52,9 @@ export async function describeEach(args: Arguments, readers: Readers): Promise<v
     }
   };
   const describeShards = async (queue: Queue, folder: string): Promise<void> => {
-    const paths = readdirSync(folder).sort().map((name) => join(folder, name));
+    const paths = readdirSync(folder)
+      .sort()
+      .map((name) => join(folder, name));
     for (const path of withoutMegatronData(paths).filter((each) => statOf(each)?.isFile())) {
       await attempt(path, async () => {
         const dataset = await readers.dataset(queue, path);
@@ -66,7 +69,8 @@ export async function describeEach(args: Arguments, readers: Readers): Promise<v
       if (describeError(error).code !== 'ERR_INVALID_ARGUMENT') throw error;
     });
     if (whole) return show(operand, whole);
-    for (const path of withoutMegatronData(await expandPattern(operand))) await attempt(path, () => describePath(queue, path));
+    for (const path of withoutMegatronData(await expandPattern(operand)))
+      await attempt(path, () => describePath(queue, path));
   };
 
   await withDriveQueue(args, async (queue) => {

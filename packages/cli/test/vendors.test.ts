@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import { needs, repositoryRoot, run } from '@syclfs/testing';
+import { beforeAll, beforeEach, expect, test } from 'vitest';
+import { folderWith, main, syclfs } from './command.js';
+
+const onDoubles = (cwd, ...args) =>
+  run(join(repositoryRoot, 'scripts/with-doubles'), [process.execPath, main, ...args], { cwd, timeoutMs: 110_000 });
+
+let hasDoubles = false;
+beforeAll(async () => {
+  hasDoubles = (await onDoubles('/', 'doctor', '--backend', 'cuda-gds')).status === 0;
+});
+beforeEach((context) => needs(context, hasDoubles, 'the doubles that `scripts/with-doubles true` builds'));
+
+test.each([
+  ['cuda-gds', 'f32'],
+  ['cuda-gds', 'i64'],
+  ['amd-ssg', 'i16'],
+])('stats on the double of %s gives what host-cpu gives for %s', async (backend, type) => {
+  const folder = folderWith({ a: Float32Array.from({ length: 600_000 }, (_, i) => (i % 7 ? i - 1000 : NaN)), b: '' });
+  const line = ['run', 'stats', 'a', 'b', '--type', type, '--json'];
+  const { status, stdout, stderr } = await onDoubles(folder, ...line, '--backend', backend);
+  expect(status, stderr).toBe(0);
+  expect(JSON.parse(stdout)).toMatchObject({ backend, files: (await syclfs(folder, ...line)).json.files });
+});
+
+test("the user's CUDA kernel runs on the double", async () => {
+  const source = `#include <syclfs.h>
+    extern "C" __global__ void last(syclfs_t fs, unsigned *out, SYCLFS_ELEMENT *scratch) {
+      long i = blockIdx.x * blockDim.x + threadIdx.x;
+      SYCLFS_ELEMENT *chunk = scratch + i * SYCLFS_SCRATCH_LENGTH;
+      long file = syclfs_open_listed(fs, i, i, SYCLFS_READ_ONLY);
+      if (syclfs_read(fs, file, chunk, 1, SYCLFS_END, -1) == 1) out[i] = chunk[0] + BIAS;
+    }`;
+  const folder = folderWith({ 'k.cu': source, a: Uint8Array.of(1, 200), b: Uint8Array.of(3) });
+  const { status, stdout, stderr } = await onDoubles(
+    folder,
+    ...'run k.cu a b --out-length 1 --set BIAS=100 --json'.split(' '),
+  );
+  expect(status, stderr).toBe(0);
+  expect(JSON.parse(stdout)).toMatchObject({ backend: 'cuda-gds', files: [{ result: 300 }, { result: 103 }] });
+});
