@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { createQueue, openFile } from '@syclfs/core';
 import { hostCpu } from '@syclfs/host-cpu';
 import { openCheckpoints, openTensors, saveTensors } from '@syclfs/ml';
@@ -21,16 +22,8 @@ export default {
     let made: Model | undefined;
     const model = (): Model => (made ??= makeModel(queue, amount));
 
-    /** Written by Python where there is one, so that its data starts within a page, as a downloaded model's does. */
     const modelFile = async (): Promise<string> => {
-      if (existsSync(source)) return source;
-      await saveTensors(queue, PYTHON ? source : target, model().tensors);
-      if (PYTHON) return source;
-      const python = startPython();
-      await python.call('load', target, 'pread');
-      await python.call('save', source);
-      await python.close();
-      removeTarget();
+      if (!existsSync(source)) await model().writeAsDownloaded(source);
       return source;
     };
     const checkEnds = ({ ends }: PythonReply): void =>
@@ -43,19 +36,23 @@ export default {
       await bench.compare(row, async () => {
         if (PYTHON) return PYTHON;
         const [path, python] = [await modelFile(), startPython()];
-        const prepare = (): void => prepareFile(path);
+        const prepareOurs = async (): Promise<void> => {
+          // Python lets go of the last load at once. Ours goes back when the I/O threads drop it, a second later.
+          await setTimeout(1100);
+          prepareFile(path);
+        };
         const load = async () => {
           await using file = await openTensors(queue, path);
           return await file.loadAll();
         };
         return {
           ...work,
-          ours: contender({ name: 'openTensors and loadAll', prepare, run: load, verify: model().check }),
+          ours: contender({ name: 'openTensors and loadAll', prepare: prepareOurs, run: load, verify: model().check }),
           peers: (['mmap', 'pread'] as const).map((backend) =>
             contender({
               name: `Python's safetensors, ${backend}`,
               target: 3,
-              prepare,
+              prepare: () => prepareFile(path),
               run: () => python.call('load', path, backend),
               seconds: ({ seconds }) => seconds,
               verify: checkEnds,

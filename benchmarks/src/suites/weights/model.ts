@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Queue } from '@syclfs/core';
+import { openFile, type Queue } from '@syclfs/core';
 import { openTensors, type Tensor } from '@syclfs/ml';
 import { crc32c } from '@syclfs/native';
 import { fillSeeded } from '../../harness/index.js';
@@ -11,6 +11,8 @@ export interface Model {
   /** Throws unless these are the model's tensors. */
   check(tensors: ReadonlyMap<string, Tensor>): void;
   checkFile(path: string): Promise<void>;
+  /** With the header padded to 8 bytes as Python pads it, and not to a page as we do. */
+  writeAsDownloaded(path: string): Promise<void>;
 }
 
 /** The tensors of a transformer layer of width 2048, in f16. */
@@ -45,6 +47,16 @@ export function makeModel(queue: Queue, byteLength: number): Model {
     tensors,
     memory,
     check: (loaded) => assert.deepEqual(checksumsOf(loaded), checksums),
+    async writeAsDownloaded(path) {
+      const fields = [...tensors].map(([name, { shape, data }]) => {
+        const start = data.byteOffset - memory.byteOffset;
+        return [name, { dtype: 'F16', shape, data_offsets: [start, start + data.byteLength] }];
+      });
+      const json = JSON.stringify(Object.fromEntries(fields));
+      const header = Buffer.from(json.padEnd(Math.ceil(json.length / 8) * 8));
+      await using file = await openFile(queue, path, 'w');
+      for (const part of [BigUint64Array.of(BigInt(header.length)), header, memory]) await file.write(part);
+    },
     async checkFile(path) {
       const into = queue.allocShared('u8', Math.max(...[...tensors.values()].map(({ data }) => data.byteLength)));
       await using file = await openTensors(queue, path);

@@ -6,7 +6,7 @@ import { openOffload, type Tensor } from '@syclfs/ml';
 import { contender, fillSeeded, type Comparison } from '../../harness/index.js';
 
 const TENSOR_BYTES = 32 << 20;
-const BUFFER_COUNT = 6;
+const BUFFER_COUNT = 8;
 
 /** Each tensor is read, changed and written back: in the pool with `borrow`, or in the caller's array. */
 export async function offloadSweep(
