@@ -65,7 +65,7 @@ export async function megatronRows(bench: Bench, queue: Queue): Promise<void> {
     return {
       amount: order.length,
       unit: 'samples',
-      runs: 3,
+      runs: target ? 3 : 1,
       ours: contender({
         name: 'createLoader',
         ...shared,

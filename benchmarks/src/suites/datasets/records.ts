@@ -85,9 +85,11 @@ export async function recordRows(bench: Bench, queue: Queue): Promise<void> {
     return await total(loader, (batch) => batch.reduce((sum, record) => sum + sumOf(record), 0));
   });
 
-  for (const [state, makeReady] of [
-    ['cold', makeCold],
-    ['cached', makeCached],
+  for (const [state, makeReady, index] of [
+    ['cold, indexed', makeCold, true],
+    ['cold, streamed', makeCold, false],
+    ['cached, indexed', makeCached, true],
+    ['cached, streamed', makeCached, false],
   ] as const) {
     await bench.compare(`WebDataset of 100 KiB samples, ${state}`, async () => {
       const label = Uint8Array.of(7);
@@ -105,7 +107,7 @@ export async function recordRows(bench: Bench, queue: Queue): Promise<void> {
           name: 'openWebDataset',
           ...shared,
           async run() {
-            await using data = await openWebDataset(queue, archivePath);
+            await using data = await openWebDataset(queue, archivePath, { index });
             return await total(data, ({ fields }) => sumOf(fields.cls!) + sumOf(fields.jpg!));
           },
         }),

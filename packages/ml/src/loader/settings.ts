@@ -56,7 +56,7 @@ const OPTION_NAMES = (
 ).split(' ');
 
 /** Small batches are prefetched up to this, since a drive is quick only with many reads in flight. */
-const PREFETCH_BYTES = 16 << 20;
+const PREFETCH_BYTES = 4 << 20;
 const [MIN_PREFETCH, MAX_PREFETCH] = [4, 256];
 
 export function resolveSettings<T>(source: SampleSource<T>, options: LoaderOptions & StepOptions<T>): Settings<T> {

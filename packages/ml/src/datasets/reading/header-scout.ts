@@ -3,7 +3,7 @@ import type { Block, BlockSource } from './byte-window.js';
 import type { FilePool, SizedFile } from './file-pool.js';
 import { copyOf, PAGE_BYTES, pageEnd, pageStart, viewOf } from './memory.js';
 import { readAhead } from './read-ahead.js';
-import { findHeader, type RecordFormat } from './record-format.js';
+import type { RecordFormat } from './record-format.js';
 
 /** Below this, reading everything is quicker than hopping from header to header. */
 const SPARSE_SAMPLE_BYTES = 24 << 10;
@@ -16,6 +16,8 @@ const BATCHES_AT_ONCE = 4;
 
 interface Trail {
   offset: number;
+  /** From the header before. */
+  span: number;
   /** Where the next trail began. */
   end: number;
 }
@@ -23,14 +25,15 @@ interface Trail {
 /**
  * Serves a parser that wants headers only. Each header gives the place of the next, so following them costs one wait
  * for the drive apiece. The scout guesses at headers further on and follows all those trails in one batch. It only
- * fetches pages: a wrong guess wastes a read, and the parser never learns of it.
+ * fetches bytes: a wrong guess wastes a read, and the parser never learns of it.
  */
 export class HeaderScout implements BlockSource {
   readonly isCompressed = false;
   readonly limit: number;
   /** The parser's user counts here the samples passed, from which the scout learns their size. */
   sampleCount = 0;
-  readonly #pages = new Map<number, Uint8Array>();
+  /** What the trails found, by the page in which it starts. */
+  readonly #found = new Map<number, Block>();
   #scoutedEnd = 0;
   #readCount = 0;
   #everything?: BlockSource;
@@ -53,8 +56,8 @@ export class HeaderScout implements BlockSource {
       } else if (sampleBytes < HUGE_SAMPLE_BYTES && this.sampleCount >= 4) await this.#scout(start, sampleBytes);
     }
     if (this.#everything) return this.#everything.next(offset);
-    const page = this.#pages.get(start);
-    if (page) return { start, bytes: page };
+    const found = this.#found.get(start);
+    if (found && found.start <= offset && offset < found.start + found.bytes.length) return found;
     this.#readCount++;
     const bytes = await this.#read(
       [start],
@@ -73,7 +76,7 @@ export class HeaderScout implements BlockSource {
     const probeBytes = pageEnd(Math.ceil(sampleBytes) + this.format.headerBytes);
     const batchBytes = trailBytes * Math.min(TRAILS_PER_BATCH, Math.floor(MAX_PROBE_BYTES_PER_BATCH / probeBytes));
     this.#scoutedEnd = Math.min(this.limit, from + BATCHES_AT_ONCE * batchBytes);
-    this.#pages.clear();
+    this.#found.clear();
     await mapConcurrently(steps(from, this.#scoutedEnd, batchBytes), BATCHES_AT_ONCE, async (start) => {
       const end = Math.min(this.#scoutedEnd, start + batchBytes);
       await this.#walk(
@@ -89,10 +92,10 @@ export class HeaderScout implements BlockSource {
   #trailsIn(probes: Block[], end: number): Trail[] {
     const trails: Trail[] = [];
     for (const { start, bytes } of probes) {
-      const at = findHeader(this.format, viewOf(bytes), 0);
+      const at = this.format.find(viewOf(bytes), 0);
       if (at < 0) continue;
       if (trails.length > 0) trails.at(-1)!.end = start + at;
-      trails.push({ offset: start + at, end });
+      trails.push({ offset: start + at, span: 0, end });
     }
     return trails;
   }
@@ -108,17 +111,20 @@ export class HeaderScout implements BlockSource {
     }
   }
 
-  /** Keeps the block's pages, and moves the trail past its headers. Returns whether the trail goes on. */
+  /** Keeps the block's headers, and moves the trail past them. Returns whether the trail goes on. */
   #follow(trail: Trail, { start, bytes }: Block): boolean {
     const { headerBytes } = this.format;
     const view = viewOf(bytes);
-    for (let at = 0; at < bytes.length; at += PAGE_BYTES)
-      this.#pages.set(start + at, copyOf(bytes.subarray(at, at + PAGE_BYTES)));
+    // A short entry is kept with its data, since it may be one that extends the next header.
+    const from = trail.span < PAGE_BYTES ? 0 : trail.offset - start;
+    let to = from;
     while (trail.offset + headerBytes <= start + bytes.length) {
-      const span = this.format.span(view, trail.offset - start);
-      if (span === 0) return false;
-      trail.offset += span;
+      trail.span = this.format.span(view, trail.offset - start);
+      if (trail.span === 0) return false;
+      to = trail.span < PAGE_BYTES ? bytes.length : trail.offset - start + headerBytes;
+      trail.offset += trail.span;
     }
+    this.#found.set(start, { start: start + from, bytes: copyOf(bytes.subarray(from, to)) });
     return trail.offset < trail.end && trail.offset + headerBytes <= this.limit;
   }
 

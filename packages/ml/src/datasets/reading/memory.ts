@@ -14,9 +14,8 @@ export type Keep = (bytes: Uint8Array) => Uint8Array;
 
 /** In an `ArrayBuffer` of its own, so that a sample that is kept holds on to nothing else. */
 export function copyOf(bytes: Uint8Array): Uint8Array {
-  const copy = new Uint8Array(
-    bytes.length < PAGE_BYTES ? new ArrayBuffer(bytes.length) : Buffer.allocUnsafeSlow(bytes.length).buffer,
-  );
+  if (bytes.length < 256) return new Uint8Array(bytes);
+  const copy = new Uint8Array(Buffer.allocUnsafeSlow(bytes.length).buffer);
   copyBytes(copy, bytes);
   return copy;
 }

@@ -11,6 +11,8 @@ export interface RecordFormat<T> {
   readonly alignment: number;
   /** The bytes from the header at `at` to the next one, or 0 if no sound header lies there. */
   span(view: DataView, at: number): number;
+  /** The first sound header from `from` on, or −1. */
+  find(view: DataView, from: number): number;
   /** Whether a file whose first header is unsound is more likely damaged than of another format. */
   resembles(head: Uint8Array): boolean;
   /** Reads from `offset`, where a sample starts. A `part` of a file ends with a sample, and has no trailer. */
@@ -25,13 +27,6 @@ export interface RecordReader<T> {
   skip(): Promise<true | Damage | undefined>;
 }
 
-/** The first sound header in the view from `from` on, or −1. */
-export function findHeader(format: RecordFormat<unknown>, view: DataView, from: number): number {
-  const last = view.byteLength - format.headerBytes;
-  for (let at = from; at <= last; at += format.alignment) if (format.span(view, at) > 0) return at;
-  return -1;
-}
-
 /** The offset of the first sound header from `offset` on, or `undefined` if there is none. */
 export async function seekHeader(
   format: RecordFormat<unknown>,
@@ -40,7 +35,7 @@ export async function seekHeader(
 ): Promise<number | undefined> {
   const { headerBytes, alignment } = format;
   while (window.has(offset, headerBytes) || (await window.load(offset, headerBytes))) {
-    const at = findHeader(format, window.view, offset - window.start);
+    const at = format.find(window.view, offset - window.start);
     if (at >= 0) return window.start + at;
     const lastTried = window.start + window.bytes.length - headerBytes;
     offset = (Math.floor(lastTried / alignment) + 1) * alignment;

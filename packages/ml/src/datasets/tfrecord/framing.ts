@@ -29,3 +29,14 @@ export function recordSpan(view: DataView, at: number): number {
   if (view.getUint16(at + 6) !== 0 || lengthChecksum(view, at) !== view.getUint32(at + 8, true)) return 0;
   return HEADER_BYTES + view.getUint32(at, true) + view.getUint32(at + 4, true) * 2 ** 32 + FOOTER_BYTES;
 }
+
+/** A header's bytes 6 and 7 are zero, so looking at every second byte misses none. */
+export function findRecord(view: DataView, from: number): number {
+  const last = view.byteLength - HEADER_BYTES;
+  for (let at = from; at <= last; at += 2) {
+    if (view.getUint8(at + 7) !== 0) continue;
+    if (recordSpan(view, at) > 0) return at;
+    if (at < last && recordSpan(view, at + 1) > 0) return at + 1;
+  }
+  return -1;
+}

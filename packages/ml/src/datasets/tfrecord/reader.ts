@@ -5,7 +5,7 @@ import type { ByteWindow } from '../reading/byte-window.js';
 import { seekHeader, type RecordFormat, type RecordReader } from '../reading/record-format.js';
 import { foreignFormat } from '../reading/shard.js';
 import { openShardedDataset, type ShardOptions } from '../reading/sharded-dataset.js';
-import { dataChecksum, FOOTER_BYTES, HEADER_BYTES, recordSpan } from './framing.js';
+import { dataChecksum, findRecord, FOOTER_BYTES, HEADER_BYTES, recordSpan } from './framing.js';
 
 /** Opens TFRecord files, plain or compressed. Both checksums of each record are verified as it is read. */
 export function openTfRecords(
@@ -22,6 +22,7 @@ export const TFRECORD: RecordFormat<Uint8Array> = {
   headerBytes: HEADER_BYTES,
   alignment: 1,
   span: recordSpan,
+  find: findRecord,
   // The upper half of a length is zero, and one byte of it may be the damage.
   resembles: (head) => head.subarray(4, 8).filter(Boolean).length <= 1,
   reader: (window, offset) => new TfRecordReader(window, offset),

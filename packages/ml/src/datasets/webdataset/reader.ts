@@ -32,6 +32,7 @@ export const WEBDATASET: RecordFormat<WebDatasetSample> = {
   headerBytes: BLOCK_BYTES,
   alignment: BLOCK_BYTES,
   span: tar.memberSpan,
+  find: tar.findMember,
   resembles: tar.resemblesHeader,
   reader: (window, offset, extent) => new SampleReader(new MemberReader(window, offset, extent), window),
 };

@@ -41,6 +41,11 @@ export function memberSpan(view: DataView, at: number): number {
   return size < 0 ? 0 : BLOCK_BYTES + (hasData(typeOf(view, at)) ? paddedToBlock(size) : 0);
 }
 
+export function findMember(view: DataView, from: number): number {
+  for (let at = from; at + BLOCK_BYTES <= view.byteLength; at += BLOCK_BYTES) if (sizeOf(view, at) >= 0) return at;
+  return -1;
+}
+
 export function nameOf(header: Uint8Array): string {
   const name = textOf(header, NAME, NAME_BYTES);
   // GNU tar has other magic, and keeps times where POSIX has the prefix.
