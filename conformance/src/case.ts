@@ -7,6 +7,8 @@ export interface Case {
   readonly needs?: readonly Need[];
   /** The kind of queue that the fixture holds. An `own` one is in order, and no other case has used it. */
   readonly queue?: 'in-order' | 'out-of-order' | 'own';
+  /** How many times the usual time limit it gets. */
+  readonly timeoutFactor?: number;
   run(fixture: Fixture): Promise<void>;
 }
 

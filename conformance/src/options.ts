@@ -21,7 +21,11 @@ export interface Plan {
 }
 
 /** Node runs a longer timer at once. */
-export const MAX_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+export function timeoutMsOf({ timeoutMs }: Plan, factor = 1): number {
+  return Math.min(timeoutMs * factor, MAX_TIMER_MS);
+}
 
 export function planOf(options: ConformanceOptions, otherNames: readonly string[] = []): Plan {
   const details = { operation: 'conformance' };
@@ -42,6 +46,6 @@ export function planOf(options: ConformanceOptions, otherNames: readonly string[
     cases,
     folder,
     seed: checkCount(seed, 'seed', details),
-    timeoutMs: Math.min(checkCount(timeoutMs, 'timeoutMs', details, 1), MAX_TIMER_MS),
+    timeoutMs: checkCount(timeoutMs, 'timeoutMs', details, 1),
   };
 }

@@ -5,7 +5,7 @@ import { setImmediate } from 'node:timers/promises';
 import { toSyclfsError, type Backend, type Capabilities } from '@syclfs/core/backend';
 import { Skip, unmet, type Case } from './case.js';
 import { Fixture } from './fixture.js';
-import type { Plan } from './options.js';
+import { timeoutMsOf, type Plan } from './options.js';
 import { describeError, type CaseResult } from './report.js';
 import { Rig } from './rig.js';
 
@@ -24,7 +24,7 @@ export class Session {
   ) {}
 
   static async open(backend: Backend, plan: Plan): Promise<Session> {
-    const rig = await limited(Rig.open(backend, true), plan.timeoutMs, 'createQueue');
+    const rig = await limited(Rig.open(backend, true), timeoutMsOf(plan), 'createQueue');
     const parent = plan.folder ?? tmpdir();
     try {
       const folder = await realpath(await mkdtemp(join(parent, 'syclfs-conformance-')));
@@ -60,7 +60,7 @@ export class Session {
       await fixture.finish(kind !== 'own');
     };
     try {
-      await limited(play(), this.plan.timeoutMs, 'the case', signal);
+      await limited(play(), timeoutMsOf(this.plan, each.timeoutFactor), 'the case', signal);
       return result('passed');
     } catch (error) {
       if (error instanceof Skip) return result('skipped', error.message);

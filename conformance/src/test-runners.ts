@@ -1,5 +1,5 @@
 import { invalidArgument, type Backend } from '@syclfs/core/backend';
-import { MAX_TIMER_MS, planOf, type ConformanceOptions } from './options.js';
+import { planOf, timeoutMsOf, type ConformanceOptions } from './options.js';
 import { Session } from './session.js';
 
 type Hook = (run: () => Promise<void>) => unknown;
@@ -32,9 +32,9 @@ export function defineConformanceTests(
   const open = async (): Promise<Session> =>
     Session.open(typeof backend === 'function' ? await backend() : backend, plan);
   let opening: Promise<Session> | undefined;
-  // The suite's own limit must strike first, since it also replaces the queue that hangs.
-  const timeout = Math.min(plan.timeoutMs * 3, MAX_TIMER_MS);
   for (const each of plan.cases) {
+    // The suite's own limit must strike first, since it also replaces the queue that hangs.
+    const timeout = timeoutMsOf(plan, (each.timeoutFactor ?? 1) + 2);
     runner.test(each.name, { timeout }, async (context) => {
       const { status, reason = '' } = await (await (opening ??= open())).run(each);
       if (status === 'skipped') context.skip(reason);

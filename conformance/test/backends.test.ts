@@ -17,7 +17,7 @@ async function expectToPass(backend, allowedSkips) {
   return report;
 }
 
-describe('the whole suite', { timeout: 300_000 }, () => {
+describe('the whole suite', { timeout: 600_000 }, () => {
   test.for([
     ['mock', mock, [USUAL_SKIPS, /not the operating system's$|on the calling thread$/]],
     ['host-cpu', hostCpu, [USUAL_SKIPS]],

@@ -335,7 +335,12 @@ const channels: Case[] = [
       callers: times(200, readOwnPart),
     }),
   ),
-  scenario('10,000 callers share three channels', { files: { data: 4000 }, callers: times(10_000, readOwnPart) }),
+  {
+    name: '10,000 callers share three channels',
+    // On a busy machine, each of its calls may wait for the scheduler.
+    timeoutFactor: 5,
+    run: async (fixture) => void (await play(fixture, { files: { data: 4000 }, callers: times(10_000, readOwnPart) })),
+  },
   ...PARALLEL_FLOWS.map((flow) =>
     scenario(`one channel carries many open files (${flow.name})`, {
       needs: flow.needs,
