@@ -22,7 +22,7 @@ export type Origin = 'kernel' | 'host' | 'queue';
  * caller continues one that comes up short.
  */
 export interface StorageDriver {
-  /** Returns a handle from 0 to 2³¹ − 1. Never blocks on a pipe. */
+  /** Returns a handle from 0 to 2³¹ − 1. Never blocks on a pipe. Under `roots`, the path is `/proc/self/fd/N`. */
   open(path: string, flags: OpenFlags): number;
   /** The handle is gone even if this throws. */
   close(handle: number): void;
