@@ -5,6 +5,11 @@
 
 #if defined(__x86_64__)
 #include <nmmintrin.h>
+#define SYCLFS_CRC_TARGET __attribute__((target("sse4.2")))
+#elif defined(__aarch64__)
+#include <arm_acle.h>
+#include <sys/auxv.h>
+#define SYCLFS_CRC_TARGET __attribute__((target("+crc")))
 #endif
 
 namespace syclfs {
@@ -52,16 +57,24 @@ uint32_t ByTables(uint32_t state, const uint8_t* bytes, int64_t length) {
 }
 
 #if defined(__x86_64__)
+bool HasInstruction() { return __builtin_cpu_supports("sse4.2"); }
+SYCLFS_CRC_TARGET inline uint64_t AddWord(uint64_t state, uint64_t word) { return _mm_crc32_u64(state, word); }
+#elif defined(__aarch64__)
+bool HasInstruction() { return getauxval(AT_HWCAP) & HWCAP_CRC32; }
+SYCLFS_CRC_TARGET inline uint64_t AddWord(uint64_t state, uint64_t word) { return __crc32cd(state, word); }
+#endif
+
+#ifdef SYCLFS_CRC_TARGET
 
 // The instruction takes three cycles but a new one can start in each, so independent streams hide its latency.
 template <int kStreams, int64_t kStreamBytes>
-__attribute__((target("sse4.2"))) uint32_t InStreams(uint32_t state, const uint8_t*& bytes, int64_t& length) {
+SYCLFS_CRC_TARGET uint32_t InStreams(uint32_t state, const uint8_t*& bytes, int64_t& length) {
   for (; length >= kStreams * kStreamBytes; bytes += kStreams * kStreamBytes, length -= kStreams * kStreamBytes) {
     uint64_t streams[kStreams] = {state};
     for (int64_t at = 0; at < kStreamBytes; at += 8) {
 #pragma GCC unroll 8
       for (int i = 0; i < kStreams; i++) {
-        streams[i] = _mm_crc32_u64(streams[i], Load<uint64_t>(bytes + i * kStreamBytes + at));
+        streams[i] = AddWord(streams[i], Load<uint64_t>(bytes + i * kStreamBytes + at));
       }
     }
     state = static_cast<uint32_t>(streams[0]);
@@ -70,13 +83,11 @@ __attribute__((target("sse4.2"))) uint32_t InStreams(uint32_t state, const uint8
   return state;
 }
 
-__attribute__((target("sse4.2"))) uint32_t ByInstruction(uint32_t state, const uint8_t* bytes, int64_t length) {
+SYCLFS_CRC_TARGET uint32_t ByInstruction(uint32_t state, const uint8_t* bytes, int64_t length) {
   state = InStreams<4, 8192>(state, bytes, length);
   state = InStreams<4, 256>(state, bytes, length);
-  for (; length >= 8; bytes += 8, length -= 8)
-    state = static_cast<uint32_t>(_mm_crc32_u64(state, Load<uint64_t>(bytes)));
-  for (; length > 0; length--) state = _mm_crc32_u8(state, *bytes++);
-  return state;
+  for (; length >= 8; bytes += 8, length -= 8) state = static_cast<uint32_t>(AddWord(state, Load<uint64_t>(bytes)));
+  return ByTables(state, bytes, length);
 }
 
 #endif
@@ -84,8 +95,8 @@ __attribute__((target("sse4.2"))) uint32_t ByInstruction(uint32_t state, const u
 }  // namespace
 
 uint32_t Crc32c([[maybe_unused]] bool use_simd, uint32_t checksum, const uint8_t* bytes, int64_t length) {
-#if defined(__x86_64__)
-  if (use_simd && __builtin_cpu_supports("sse4.2")) return ~ByInstruction(~checksum, bytes, length);
+#ifdef SYCLFS_CRC_TARGET
+  if (use_simd && HasInstruction()) return ~ByInstruction(~checksum, bytes, length);
 #endif
   return ~ByTables(~checksum, bytes, length);
 }
