@@ -8,7 +8,7 @@ import { ADDON_FOLDER_VARIABLE, coldFile, driveFolder, needsPart, runWithRig } f
 import { MiB, openDriver } from './driver-rig.js';
 
 const SIZE = 4 * MiB;
-const [IO_URING_SETUP, IO_URING_ENTER, CACHESTAT] = ['425', '426', '451'];
+const [IO_URING_SETUP, CACHESTAT] = ['425', '451'];
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -76,13 +76,10 @@ describe('where everything could work', () => {
     expect((await openDriver({ [name]: false })).driver.fallbacks()).toEqual(saying(`${name}: false`));
   });
 
-  test.for([IO_URING_SETUP, IO_URING_ENTER])(
-    'with call %s of io_uring forbidden, threads take over',
-    async (call, context) => {
-      const fallbacks = saying(/io_uring was refused \(EPERM\).*seccomp/);
-      expect(await readTwice({ launcher: forbidding(context, call) })).toEqual({ ...BY_THREADS, fallbacks });
-    },
-  );
+  test('with io_uring forbidden, threads take over', async (context) => {
+    const fallbacks = saying(/io_uring was refused \(EPERM\).*seccomp/);
+    expect(await readTwice({ launcher: forbidding(context, IO_URING_SETUP) })).toEqual({ ...BY_THREADS, fallbacks });
+  });
 
   test('with cachestat forbidden, cold and cached are still told apart', async (context) => {
     expect(await readTwice({ launcher: forbidding(context, CACHESTAT) })).toEqual(BEST);
@@ -118,7 +115,9 @@ describe('where everything could work', () => {
 
   test('without /proc, so does a drive', async (context) => {
     const launcher = mounting(context, '/', 'mount -t tmpfs none /proc');
-    expect(await readTwice({ launcher })).toEqual({ ...BY_PAGE_CACHE, fallbacks: saying(/ENOENT.*\/proc/) });
+    // A Node that finds its libraries beside itself asks /proc where that is.
+    const env = { LD_LIBRARY_PATH: join(process.execPath, '../../lib') };
+    expect(await readTwice({ launcher, env })).toEqual({ ...BY_PAGE_CACHE, fallbacks: saying(/ENOENT.*\/proc/) });
   });
 
   test.for([

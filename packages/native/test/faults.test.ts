@@ -85,6 +85,7 @@ test.for([
     }
     expect(outcomes).toEqual(new Set(['right', 'error']));
 
+    expect(await attempt('io_uring_enter:error=EPERM')).toMatchObject({ outcome: 'right' });
     const interrupted = await attempt(`${keyCall}:error=EINTR:when=1+2`);
     expect(interrupted).toMatchObject({ outcome: 'right' });
   },
