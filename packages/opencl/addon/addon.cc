@@ -157,6 +157,11 @@ class OpenclAddon : public Napi::Addon<OpenclAddon> {
                          });
   }
 
+  ~OpenclAddon() {
+    // Freeing may wait for a kernel that never ends, so this thread leaves it to another.
+    if (jobs_.HasAbandonedWork()) RunOnOwnThread([memory = std::move(owned_)] {}, [] {});
+  }
+
  private:
   template <Value (OpenclAddon::*method)(const CallbackInfo&)>
   Value Guarded(const CallbackInfo& info) {
@@ -206,6 +211,8 @@ class OpenclAddon : public Napi::Addon<OpenclAddon> {
   Value Allocate(const CallbackInfo& info) {
     auto svm = std::make_shared<Svm>(Held<Context>(info[0]), ToSize(info[2]), ToBool(info[3]));
     owned_[ToSize(info[1])] = svm;
+    // So that V8 collects dropped arrays, which are small objects to it, in good time.
+    Napi::MemoryManagement::AdjustExternalMemory(info.Env(), svm->byteLength());
     {
       std::lock_guard lock(directory.mutex);
       directory.allocations[ToSize(info[1])] = svm;
@@ -219,7 +226,10 @@ class OpenclAddon : public Napi::Addon<OpenclAddon> {
   Value Free(const CallbackInfo& info) {
     auto doomed = std::make_shared<std::vector<std::shared_ptr<Svm>>>();
     for (int64_t id : ToVector(info[0], ToSize)) {
-      if (auto entry = owned_.extract(id)) doomed->push_back(std::move(entry.mapped()));
+      auto entry = owned_.extract(id);
+      if (!entry) continue;
+      Napi::MemoryManagement::AdjustExternalMemory(info.Env(), -static_cast<int64_t>(entry.mapped()->byteLength()));
+      doomed->push_back(std::move(entry.mapped()));
       std::lock_guard lock(directory.mutex);
       directory.allocations.erase(id);
     }

@@ -63,6 +63,8 @@ class Jobs {
     (isHeld ? napi_ref_threadsafe_function : napi_unref_threadsafe_function)(env_, channel_->wake);
   }
 
+  bool HasAbandonedWork() const { return hasAbandonedWork_; }
+
  private:
   struct Outcome {
     Result result;
@@ -105,6 +107,7 @@ class Jobs {
     auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
     for (auto& [key, job] : pending_) {
       if (channel_->reported.wait_until(lock, deadline, [&] { return job.outcome->isDone; })) continue;
+      hasAbandonedWork_ = true;
       for (auto& view : job.views) KeepBytesForEver(view);
     }
     pending_.clear();
@@ -126,6 +129,7 @@ class Jobs {
   Napi::Env env_;
   std::shared_ptr<Channel> channel_;
   std::unordered_map<void*, Pending> pending_;
+  bool hasAbandonedWork_ = false;
 };
 
 }  // namespace syclfs

@@ -29,7 +29,7 @@ import type { OpenclKernel, PreparedLaunch } from './kernel.js';
 import { DeviceMemory, type Place } from './memory.js';
 import { openclError } from './status.js';
 import { Twins, type Move } from './twins.js';
-import { awaitFree, awaitOrAbandon } from './waiting.js';
+import { awaitFree, awaitOrAbandon, awaitUnlessCrowdedOut } from './waiting.js';
 
 /** Up to here, copying takes less time than handing the copy to a thread. */
 const INLINE_COPY_BYTES = 1 << 18;
@@ -43,6 +43,8 @@ export interface OpenclDevice extends Device {
 }
 
 interface Runtime {
+  /** Kernels that were cancelled, and still run. */
+  readonly strays: Set<Submission>;
   readonly occupancy: Int32Array;
   readonly context: NativeContext;
   readonly compiler: Compiler;
@@ -58,6 +60,7 @@ async function startRuntime(found: FoundDevice): Promise<Runtime> {
       context,
       compiler: new Compiler(found.facts, context),
       occupancy: new Int32Array(new SharedArrayBuffer(4)),
+      strays: new Set(),
     };
   } catch (error) {
     runtimes.delete(found);
@@ -175,7 +178,10 @@ class OpenDevice implements OpenclDevice {
       [...launches.flatMap(({ places }) => places), ...others],
     );
     Atomics.add(this.occupancy, 0, 1);
-    const vacate = (): number => Atomics.sub(this.occupancy, 0, 1);
+    const vacate = (): void => {
+      Atomics.sub(this.occupancy, 0, 1);
+      this.#runtime.strays.delete(submission);
+    };
     submission.done.then(vacate, vacate);
     const completed = (): number => addon().completed(submission.sequence);
     let completedInTime = 0;
@@ -183,6 +189,7 @@ class OpenDevice implements OpenclDevice {
     signal.addEventListener('abort', noteProgress);
     try {
       const hasEnded = await awaitOrAbandon(submission, signal);
+      if (!hasEnded) this.#runtime.strays.add(submission);
       // A kernel that was released from its calls ends early, which is no success.
       return signal.aborted && completedInTime < launches.length
         ? { hasEnded, failure: cancelled(completedInTime) }
@@ -233,7 +240,10 @@ class OpenDevice implements OpenclDevice {
 
   async #perform(operation: string, steps: readonly Step[], places: readonly Place[]): Promise<void> {
     try {
-      await holdingProcess(this.#submit(steps, places).done);
+      const submission = this.#submit(steps, places);
+      const hasStrayKernel = (): boolean => this.#runtime.strays.size > 0;
+      const isOnHost = places.every((place) => place.isOnHost);
+      await (isOnHost ? holdingProcess(submission.done) : awaitUnlessCrowdedOut(submission, hasStrayKernel));
     } catch (error) {
       throw openclError(error, 'EIO', operation);
     }

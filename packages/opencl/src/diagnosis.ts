@@ -1,7 +1,7 @@
 import { SyclfsError } from '@syclfs/core';
 import type { Finding } from '@syclfs/core/backend';
 import { ADDON_REMEDY } from './addon.js';
-import { listOpenclDevices, RUNTIME_REMEDY, type OpenclDeviceDescription } from './discovery.js';
+import { listOpenclDevices, RUNTIME_REMEDY, whyNoDevice, type OpenclDeviceDescription } from './discovery.js';
 import { MAILBOX_REMEDY } from './memory.js';
 
 function judge(device: OpenclDeviceDescription): Finding {
@@ -20,7 +20,7 @@ export async function diagnoseOpencl(): Promise<Finding[]> {
   try {
     const findings = (await listOpenclDevices()).map(judge);
     if (findings.length > 0) return findings;
-    return [{ subject: 'OpenCL', ok: false, detail: 'the loader finds no device', remedy: RUNTIME_REMEDY }];
+    return [{ subject: 'OpenCL', ok: false, detail: whyNoDevice(), remedy: RUNTIME_REMEDY }];
   } catch (error) {
     if (!(error instanceof SyclfsError)) throw error;
     const remedy = error.reason.endsWith(ADDON_REMEDY) ? ADDON_REMEDY : RUNTIME_REMEDY;

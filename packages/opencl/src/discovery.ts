@@ -1,6 +1,7 @@
 import { SyclfsError } from '@syclfs/core';
 import { checkOptions, invalidArgument } from '@syclfs/core/backend';
 import { addon, holdingProcess, type DeviceFacts } from './addon.js';
+import { brokenDrivers } from './broken-drivers.js';
 import { isNativeFailure, openclError } from './status.js';
 
 export interface OpenclOptions {
@@ -112,7 +113,11 @@ function isSelected({ platform, device }: OpenclOptions, candidate: OpenclDevice
   return matches(device, candidate.deviceIndex, candidate.name);
 }
 
-export function label({ platformIndex, deviceIndex, name, platformName }: OpenclDeviceDescription): string {
+export function whyNoDevice(): string {
+  return ['there is no OpenCL device', ...brokenDrivers()].join('; ');
+}
+
+function label({ platformIndex, deviceIndex, name, platformName }: OpenclDeviceDescription): string {
   return `platform ${platformIndex} (${platformName}), device ${deviceIndex} (${name})`;
 }
 
@@ -121,7 +126,7 @@ export async function selectDevice(options: OpenclOptions): Promise<FoundDevice>
   const unsupported = (reason: string): SyclfsError =>
     new SyclfsError('ERR_UNSUPPORTED', reason, { operation: 'opencl' });
   const all = await findDevices();
-  if (all.length === 0) throw unsupported(`there is no OpenCL device. ${RUNTIME_REMEDY}`);
+  if (all.length === 0) throw unsupported(`${whyNoDevice()}. ${RUNTIME_REMEDY}`);
   const rank = ({ description }: FoundDevice): number =>
     4 * Number(description.runsKernels) + 2 * Number(description.hasMailboxes) + Number(description.type === 'gpu');
   const [best] = all.filter(({ description }) => isSelected(options, description)).sort((a, b) => rank(b) - rank(a));

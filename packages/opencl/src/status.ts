@@ -1,4 +1,5 @@
 import { SyclfsError, type ErrorCode } from '@syclfs/core';
+import { toSyclfsError } from '@syclfs/core/backend';
 import type { NativeFailure } from './addon.js';
 
 const STATUS_NAMES: Readonly<Record<number, string>> = {
@@ -64,7 +65,7 @@ export function isNativeFailure(error: unknown): error is NativeFailure {
 
 /** Names the call and its status. Running out of memory is `ENOMEM`, whatever `code` says. */
 export function openclError(error: unknown, code: ErrorCode, operation: string): SyclfsError {
-  if (error instanceof SyclfsError) return error;
+  if (error instanceof SyclfsError) return toSyclfsError(error, { operation });
   if (!isNativeFailure(error)) return new SyclfsError(code, String(error), { operation, cause: error });
   if (error.status === 0) return new SyclfsError(code, `${error.call} failed: ${error.message}`, { operation });
   const name = openclStatusName(error.status);

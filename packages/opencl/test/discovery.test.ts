@@ -1,6 +1,7 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { diagnoseOpencl, listOpenclDevices, opencl } from '@syclfs/opencl';
-import { runProgram } from '@syclfs/testing';
+import { runProgram, scratchFolder } from '@syclfs/testing';
 import { expect, test } from 'vitest';
 import { checkDeclarations } from './declarations.js';
 import { needsPocl } from './runtimes.js';
@@ -44,6 +45,16 @@ test.for([
   const [detail, remedy] = [expect.stringMatching(lack), expect.stringContaining('pocl-opencl-icd')];
   expect([code, message, message]).toEqual(['ERR_UNSUPPORTED', detail, remedy]);
   expect(findings).toEqual([{ subject: 'OpenCL', ok: false, detail, remedy }]);
+});
+
+test('a driver that is listed but does not load is named', async (context) => {
+  needsPocl(context);
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'gone.icd'), 'libGone.so\n');
+  writeFileSync(join(folder, 'empty.icd'), 'libm.so.6\n');
+  const source = `import { opencl } from '@syclfs/opencl'; await opencl().open().catch((e) => console.log(e.message));`;
+  const { stdout } = await runProgram(source, { env: { OCL_ICD_VENDORS: folder } });
+  expect(stdout).toMatch(/no OpenCL device; libGone.so does not load \(.*No such file[^;]*$/);
 });
 
 test("the addon declares OpenCL as Khronos's header does", async (context) => {

@@ -1,4 +1,5 @@
 // The SSG double is also a discrete GPU: its kernels cannot reach host memory, nor the host its device memory.
+import { setImmediate } from 'node:timers/promises';
 import { createQueue } from '@syclfs/core';
 import { opencl } from '@syclfs/opencl';
 import { rpcPosix } from '@syclfs/rpc-posix';
@@ -16,6 +17,43 @@ test('an allocation that the device cannot make says why', async (context) => {
   expect(() => queue.allocDevice('f64', 2 ** 45)).toThrow(expect.objectContaining({ code: 'ERR_TOO_LARGE' }));
   inject('clSVMAlloc -4');
   expect(() => queue.allocDevice('u8', 1)).toThrow(expect.objectContaining({ code: 'ENOMEM' }));
+});
+
+test('device arrays that are merely dropped are freed', async (context) => {
+  useDouble(context);
+  const queue = await createQueue(rpcPosix({ device: opencl() }));
+  onTestFinished(() => queue.close());
+  const sizeBytes = 8 << 20;
+  let count = 0;
+  for (; count < 100 && queue.stats().deviceBytes === count * sizeBytes; count++) {
+    queue.allocDevice('u8', sizeBytes);
+    await setImmediate();
+  }
+  expect(count).toBeLessThan(100);
+});
+
+test('a kernel that fills the device for ever holds up neither a copy, close() nor the exit', async (context) => {
+  useDouble(context);
+  const source = `
+    import { copy, createQueue } from '@syclfs/core';
+    import { backendAccess, instantiate } from '@syclfs/core/backend';
+    import { opencl } from '@syclfs/opencl';
+    import { rpcPosix } from '@syclfs/rpc-posix';
+    const queue = await createQueue(rpcPosix({ device: opencl() }));
+    const { device } = backendAccess(queue);
+    const options = { headers: {}, flags: [], fileName: 'spin.cl' };
+    const program = await device.build('kernel void spin(volatile global uchar *a) { for (;;) *a = 1; }', options);
+    const { block, mapped } = device.allocCoherent(1);
+    const args = [{ kind: 'memory', span: { block, byteOffset: 0, byteLength: 1 } }];
+    const stop = new AbortController();
+    const running = device.run([{ kernel: program.kernel('spin'), range: [1], args }], stop.signal);
+    for (const flag = await instantiate(mapped); !flag[0]; ) await new Promise((done) => setTimeout(done, 5));
+    stop.abort();
+    console.log((await running).error.code);
+    copy(queue, queue.allocDevice('u8', 1), new Uint8Array(1));
+    console.log((await queue.close().catch((error) => error)).code);`;
+  const result = await runProgram(source, { env: { POCL_MAX_PTHREAD_COUNT: '1' } });
+  expect(result).toMatchObject({ status: 0, stdout: 'ECANCELED\nEBUSY\n' });
 });
 
 const PROGRAM = `
