@@ -48,17 +48,17 @@ export default {
         return {
           ...work,
           ours: contender({ name: 'openTensors and loadAll', prepare: prepareOurs, run: load, verify: model().check }),
-          peers: (['mmap', 'pread'] as const).map((backend) =>
+          peers: [
             contender({
-              name: `Python's safetensors, ${backend}`,
+              name: "Python's safetensors",
               target: 3,
               prepare: () => prepareFile(path),
-              run: () => python.call('load', path, backend),
+              run: () => python.call('load', path),
               seconds: ({ seconds }) => seconds,
               verify: checkEnds,
               release: async () => void (await python.call('drop')),
             }),
-          ),
+          ],
           tearDown: python.close,
         };
       });
@@ -67,7 +67,7 @@ export default {
     await bench.compare('Save with sync', async () => {
       if (PYTHON) return PYTHON;
       const python = startPython();
-      await python.call('load', await modelFile(), 'pread');
+      await python.call('load', await modelFile());
       const saving = { prepare: removeTarget, verify: () => model().checkFile(target) };
       return {
         ...work,

@@ -19,7 +19,8 @@ export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder('utf-16le').decode(isBigEndian ? units.swap16() : units);
 }
 
-const TOKENS = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'"\\\n]*'|\/\/.*|\/\*[^]*?(?:\*\/|$)|#.*|\d[\w.]*|[A-Za-z_]\w*|\u00a0/g;
+const TOKENS =
+  /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'"\\\n]*'|\/\/.*|\/\*[^]*?(?:\*\/|$)|#.*|\d[\w.]*|-?[A-Za-z_]\w*|\u00a0/g;
 const LITERALS = new Map(Object.entries({ True: 'true', False: 'false', None: 'null' }));
 
 /** Respells what Python and Hjson allow, line for line, as JSON with comments. */
@@ -28,9 +29,9 @@ function respell(text: string): string {
   return text.replace(TOKENS, (token, offset: number) => {
     if (token[0] === '#' || token === '\u00a0') return ' ';
     if (token[0] === "'") return `"${token.slice(1, -1)}"`;
-    if (!/^[A-Za-z_]/.test(token)) return token;
+    if (!/^[-A-Za-z_]/.test(token)) return token;
     colon.lastIndex = offset + token.length;
-    return colon.test(text) ? `"${token}"` : (LITERALS.get(token) ?? token);
+    return colon.test(text) || /^(NaN|-?Infinity)$/.test(token) ? `"${token}"` : (LITERALS.get(token) ?? token);
   });
 }
 

@@ -9,16 +9,16 @@ const COMMAND = join(toolCache, 'python/bin/python');
 
 export const PYTHON = existsSync(COMMAND) ? undefined : { needs: "Python's safetensors, which scripts/test installs" };
 
-// It times itself, and stays alive between runs as our side does.
+// It times itself, and stays alive between runs as our side does. Its default, mmap, is faster than its pread.
 const PROGRAM = `
 import json, os, sys, time
 from safetensors.numpy import load_file, save_file
 tensors = {}
 for line in sys.stdin:
-    action, path, backend = json.loads(line)
+    action, path = json.loads(line)
     if action != 'save': tensors = {}
     start = time.perf_counter()
-    if action == 'load': tensors = load_file(path, backend=backend)
+    if action == 'load': tensors = load_file(path)
     if action == 'save':
         save_file(tensors, path)
         for name in (path, os.path.dirname(path)):
@@ -36,7 +36,7 @@ export interface PythonReply {
 
 export interface Python {
   /** `save` writes what the last `load` gave, and `drop` lets go of it. */
-  call(action: 'load' | 'save' | 'drop', path?: string, backend?: 'mmap' | 'pread'): Promise<PythonReply>;
+  call(action: 'load' | 'save' | 'drop', path?: string): Promise<PythonReply>;
   close(): Promise<void>;
 }
 
@@ -45,8 +45,8 @@ export function startPython(): Python {
   const ended = once(child, 'close');
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   return {
-    async call(action, path = '', backend = 'mmap') {
-      child.stdin.write(`${JSON.stringify([action, path, backend])}\n`);
+    async call(action, path = '') {
+      child.stdin.write(`${JSON.stringify([action, path])}\n`);
       const line = await lines.next();
       if (line.done) throw new Error('Python failed');
       return JSON.parse(line.value) as PythonReply;

@@ -18,9 +18,9 @@ import { allocateTensor, discard, piecesOf, StagingPool } from './memory.js';
 import { filterEntries } from './model.js';
 import { OPEN_OPTIONS, useCatalog, type OpenTensorsOptions } from './open.js';
 import type { TransferOptions } from './progress.js';
-import { writePlannedFile } from './save.js';
+import { checkMetadata, writePlannedFile } from './save.js';
 import { checkFloatDtype, select } from './selection.js';
-import type { TensorInfo } from './tensor.js';
+import type { ByName, TensorInfo } from './tensor.js';
 
 const CONVERTED_BYTES = 8 << 20;
 
@@ -29,6 +29,8 @@ export interface ConvertOptions extends OpenTensorsOptions, TransferOptions {
   /** Converts the floats, and leaves the other tensors as they are. */
   as?: FloatDtype;
   filter?: (name: string, info: TensorInfo) => boolean;
+  /** Added to the input's own. */
+  metadata?: ByName<string>;
 }
 
 export interface Conversion {
@@ -57,10 +59,11 @@ export async function convert(
   operation: string,
 ): Promise<Conversion> {
   const details = { operation, path: checkPath(output, operation) };
-  checkOptions(options, [...OPEN_OPTIONS, 'format', 'as', 'filter', 'onProgress'], operation);
+  checkOptions(options, [...OPEN_OPTIONS, 'format', 'as', 'filter', 'metadata', 'onProgress'], operation);
   checkCallback(options.filter, 'filter', operation);
   checkFloatDtype(options.as, details);
   const format = chooseFormat(options.format, details);
+  const metadata = checkMetadata(options.metadata, format, details);
   const files = new FileSet(queue, operation, options.signal);
   const context = { queue, staging: new StagingPool(queue), signal: options.signal };
   try {
@@ -72,7 +75,7 @@ export async function convert(
           { dtype: (isConvertible(entry.dtype) && options.as) || entry.dtype, shape: entry.shape, entry },
         ]),
       );
-      const plan = planFile(format, targets, textMetadata(catalog), details);
+      const plan = planFile(format, targets, { ...textMetadata(catalog), ...metadata }, details);
       await writePlannedFile(queue, plan, options, details, async (writer) => {
         for (const { name, entry, dtype } of plan.tensors) await appendEntry(context, writer, name, entry, dtype);
       });

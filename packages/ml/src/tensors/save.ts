@@ -25,7 +25,20 @@ export async function saveTensors(
   const details = { operation: 'saveTensors', path: checkPath(path, 'saveTensors') };
   checkOptions(options, ['metadata', 'format', 'signal', 'onProgress'], details.operation);
   const format = chooseFormat(options.format, details);
-  const metadata = toMap(options.metadata ?? {}, 'metadata', details);
+  const metadata = checkMetadata(options.metadata, format, details);
+  const plan = planFile(format, checkTensors(tensors, details), metadata, details);
+  await awaitCommands(queue);
+  await writePlannedFile(queue, plan, options, details, async (writer) => {
+    for (const { data } of plan.tensors) await writer.append(data);
+  });
+}
+
+export function checkMetadata(
+  given: ByName<string> | undefined,
+  format: WritableFormat,
+  details: { operation: string; path: string },
+): Record<string, string> {
+  const metadata = toMap(given ?? {}, 'metadata', details);
   for (const [key, value] of metadata) {
     if (typeof value !== 'string' || /\p{Surrogate}/u.test(`${key} ${value}`)) {
       throw invalidArgument(`the metadata ${quote(key)}`, 'a well-formed string', value, details);
@@ -34,11 +47,7 @@ export async function saveTensors(
   if (format === 'npy' && metadata.size > 0) {
     throw new SyclfsError('ERR_UNSUPPORTED', 'npy has no place for metadata. Write safetensors', details);
   }
-  const plan = planFile(format, checkTensors(tensors, details), Object.fromEntries(metadata), details);
-  await awaitCommands(queue);
-  await writePlannedFile(queue, plan, options, details, async (writer) => {
-    for (const { data } of plan.tensors) await writer.append(data);
-  });
+  return Object.fromEntries(metadata);
 }
 
 /** Replaces the file with the plan's header and what `appendData` adds. Without real files there is no rename. */

@@ -61,9 +61,9 @@ test('split tensors are cut anew for any number of ranks, and consolidate', asyn
 
   const path = join(scratchFolder(), 'model.safetensors');
   await using checkpoints = await openCheckpoints(queue, folder, { rank: 1, worldSize: 4 });
-  await checkpoints.consolidate(path);
+  await checkpoints.consolidate(path, { metadata: { format: 'pt' } });
   await using model = await openTensors(queue, path);
-  expect(model.metadata).toEqual({ step: '1', meta: '0' });
+  expect(model.metadata).toEqual({ step: '1', meta: '0', format: 'pt' });
   for (const tensors of [await model.loadAll(), (await checkpoints.restore({ whole: true })).tensors]) {
     for (const axis of [0, 1, 2]) expect(tensors.get(`axis${axis}`)).toEqual(whole);
   }

@@ -50,6 +50,7 @@ test.for([
   ['by Notepad', `\ufeff${CONFIG.replaceAll('\n', '\r\n')}`],
   ['by PowerShell', Buffer.from(`\ufeff${CONFIG}`, 'utf16le')],
   ['from a Python dictionary', CONFIG.replaceAll('"', "'").replaceAll('true', 'True')],
+  ["by Python's json, with an infinity", CONFIG.replace('"stage": 3', '"stage": [NaN, -Infinity]')],
   ['with bare keys', CONFIG.replace(/"(\w+)":/g, '$1:')],
 ])('a configuration is read as written %s', async ([, contents]) => {
   expect(await read(contents)).toEqual(EXPECTED);
