@@ -26,7 +26,7 @@ export async function chooseJob(kernel: string, args: Arguments): Promise<Job> {
     accept('type', 'set', 'entry');
     return (await import('./module-job.js')).moduleJob(userKernel(kernel, type, args));
   }
-  if (extension === '.cl' || extension === '.cu') {
+  if (/^\.c[lu]$/i.test(extension)) {
     accept('type', 'set', 'entry', 'out-length');
     const outLength = args.count('out-length', 1 << 16) ?? 4;
     return (await import('./source-job.js')).sourceJob(userKernel(kernel, type, args), outLength);

@@ -8,7 +8,7 @@ export interface Signature {
   readonly hasScratch: boolean;
 }
 
-const COMMENTS = /\/\*.*?\*\/|\/\/[^\n]*/gs;
+const COMMENTS = /\/\*.*?\*\/|\/\/[^\r\n]*/gs;
 const ATTRIBUTES = /\b(?:__attribute__|__launch_bounds__)\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)/g;
 const KERNELS = /\b(?:(?:kernel|__kernel|__global__)\s+void|void\s+__global__)\s+(\w+)\s*\(([^()]*)\)\s*\{/g;
 

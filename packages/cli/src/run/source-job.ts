@@ -20,7 +20,7 @@ export function sourceJob(user: UserKernel, outLength: number): Job<ResultRow> {
   const source = readSource(path);
   const { name, outType, hasScratch } = readSignature(source, user);
   const bufferLength = SCRATCH_BYTES / elementBytes(type);
-  const device = path.endsWith('.cu') ? 'cuda' : 'opencl';
+  const device = /\.cu$/i.test(path) ? 'cuda' : 'opencl';
   const lengths = { SYCLFS_OUT_LENGTH: outLength, SYCLFS_SCRATCH_LENGTH: bufferLength };
   const element = device === 'cuda' ? C_TYPES[type] : C_TYPES[type].replace('unsigned ', 'u').replace('signed ', '');
   const macros = Object.entries({ ...settings, ...lengths, SYCLFS_ELEMENT: element });
