@@ -56,6 +56,29 @@ Napi::Array ToArray(Napi::Env env, const std::vector<T>& items) {
 Jobs& JobsOf(Call call) { return **call.Env().GetInstanceData<std::shared_ptr<Jobs>>(); }
 Napi::Value Start(Call call, std::function<Answer()> work) { return JobsOf(call).Start(call.Env(), std::move(work)); }
 
+[[noreturn]] void ExitAtOnce(int status) {
+  fflush(nullptr);
+  _exit(status);
+}
+
+// A library that starts or compiles adds exit handlers as it goes, and crashes if they run beside it.
+std::shared_timed_mutex& setUpMutex = Immortal<std::shared_timed_mutex>();
+
+Napi::Value StartSetUp(Call call, std::function<Answer()> work) {
+  return Start(call, [work = std::move(work)] {
+    std::shared_lock lock(setUpMutex);
+    return work();
+  });
+}
+
+// Called as the process begins to exit, so the lock is never given back.
+Napi::Value FinishSetUp(Call) {
+  if (setUpMutex.try_lock_for(std::chrono::seconds(2))) return {};
+  // This then runs first of the exit handlers, and skips the others.
+  on_exit([](int status, void*) { ExitAtOnce(status); }, nullptr);
+  return {};
+}
+
 void ForgetBuffer(uint64_t address) { storage.ForgetBuffer(address); }
 
 void TearDownAtExit(int status, void*) {
@@ -64,8 +87,7 @@ void TearDownAtExit(int status, void*) {
   // The pause is never given back, so that no kernel starts after this.
   if (*new KernelPause(std::try_to_lock) && storage.Close()) return Gpu::ReleaseAll(nullptr, [](uint64_t) {});
   // The vendor's own exit handlers would wait for a kernel that waits for us. The operating system ends it instead.
-  fflush(nullptr);
-  _exit(status);
+  ExitAtOnce(status);
 }
 
 // Exit handlers run last in, first out, so ours is added after each library has added its own.
@@ -74,11 +96,12 @@ void TearDownBeforeLibrary(std::once_flag& once) {
 }
 
 Napi::Value CountGpus(Call call) {
-  return Start(call, [] { return [count = Gpu::Count()](Napi::Env env) { return Napi::Number::New(env, count); }; });
+  return StartSetUp(call,
+                    [] { return [count = Gpu::Count()](Napi::Env env) { return Napi::Number::New(env, count); }; });
 }
 
 Napi::Value OpenGpu(Call call) {
-  return Start(call, [ordinal = ToInt(call[0])] {
+  return StartSetUp(call, [ordinal = ToInt(call[0])] {
     const Gpu& gpu = Gpu::Enter(ordinal);
     static std::once_flag once;
     TearDownBeforeLibrary(once);
@@ -229,7 +252,7 @@ Napi::Value FlushDma(Call call) {
 }
 
 Napi::Value OpenNvrtc(Call call) {
-  return Start(call, [candidates = ToVector(call[0], ToString)] {
+  return StartSetUp(call, [candidates = ToVector(call[0], ToString)] {
     static std::once_flag once;
     if (!nvrtc) std::call_once(once, [library = NvrtcLibrary(candidates)] { nvrtc = new NvrtcLibrary(library); });
     int major = 0, minor = 0, count = 0;
@@ -249,7 +272,7 @@ Napi::Value OpenNvrtc(Call call) {
 Napi::Value CompileSource(Call call) {
   const auto strings = [&](int index) { return ToVector(call[index], ToString); };
   const CompileRequest request{ToString(call[0]), ToString(call[1]), strings(2), strings(3), strings(4), strings(5)};
-  return Start(call, [request] {
+  return StartSetUp(call, [request] {
     return [output = Compile(request)](Napi::Env env) {
       auto result = Napi::Object::New(env);
       result["failure"] = output.failure;
@@ -270,21 +293,21 @@ void EnterGpu(int ordinal) {
 }
 
 Napi::Value OpenCuFile(Call call) {
-  return Start(call,
-               [ordinal = ToInt(call[0]), candidates = ToVector(call[1], ToString), discardsLog = ToBool(call[2])] {
-                 EnterGpu(ordinal);
-                 const Storage::Info info = storage.Open(candidates, discardsLog);
-                 static std::once_flag once;
-                 TearDownBeforeLibrary(once);
-                 return [version = info.version, nvfs = info.properties.nvfs](Napi::Env env) {
-                   auto result = Napi::Object::New(env);
-                   result["version"] = version;
-                   result["moduleVersion"] = nvfs.major_version * 1000 + nvfs.minor_version * 10;
-                   result["hasPeerToPeer"] = (nvfs.dstatusflags >> kCU_FILE_NVME_P2P_SUPPORTED & 1) != 0;
-                   result["driverFlags"] = nvfs.dstatusflags;
-                   return result;
-                 };
-               });
+  return StartSetUp(
+      call, [ordinal = ToInt(call[0]), candidates = ToVector(call[1], ToString), discardsLog = ToBool(call[2])] {
+        EnterGpu(ordinal);
+        const Storage::Info info = storage.Open(candidates, discardsLog);
+        static std::once_flag once;
+        TearDownBeforeLibrary(once);
+        return [version = info.version, nvfs = info.properties.nvfs](Napi::Env env) {
+          auto result = Napi::Object::New(env);
+          result["version"] = version;
+          result["moduleVersion"] = nvfs.major_version * 1000 + nvfs.minor_version * 10;
+          result["hasPeerToPeer"] = (nvfs.dstatusflags >> kCU_FILE_NVME_P2P_SUPPORTED & 1) != 0;
+          result["driverFlags"] = nvfs.dstatusflags;
+          return result;
+        };
+      });
 }
 
 Napi::Value AttachFile(Call call) {
@@ -376,6 +399,7 @@ Napi::Object Initialize(Napi::Env env, Napi::Object exports) {
   });
 
   exports["pageBytes"] = getpagesize();
+  Export<FinishSetUp>(exports, "finishSetUp");
   Export<CountGpus>(exports, "countGpus");
   Export<OpenGpu>(exports, "openGpu");
   Export<AllocateDevice>(exports, "allocateDevice");

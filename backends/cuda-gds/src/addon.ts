@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
 import { SyclfsError } from '@syclfs/core';
 
 export interface GpuInfo {
@@ -63,6 +64,8 @@ type Transfer = [
 /** What it throws goes through `fromVendor`. A storage call takes -1 for `gpu` where there is none. */
 export interface Addon {
   readonly pageBytes: number;
+  /** For the process's exit: waits briefly for a build or a library's start, and lets no other begin. */
+  finishSetUp(): void;
 
   countGpus(): Promise<number>;
   openGpu(gpu: number): Promise<GpuInfo>;
@@ -122,9 +125,12 @@ export interface Addon {
 let loaded: Addon | undefined;
 
 export function loadAddon(): Addon {
+  if (loaded) return loaded;
   try {
     const load = (): ((folder: string) => Addon) => createRequire(import.meta.url)('node-gyp-build');
-    return (loaded ??= load()(fileURLToPath(new URL('..', import.meta.url))));
+    loaded = load()(fileURLToPath(new URL('..', import.meta.url)));
+    if (isMainThread) process.once('exit', loaded.finishSetUp);
+    return loaded;
   } catch (cause) {
     const remedy = 'On Linux, install g++, make and python3, then run `npm rebuild @syclfs/cuda-gds`';
     throw new SyclfsError('ERR_UNSUPPORTED', `the addon of @syclfs/cuda-gds is not built. ${remedy}`, { cause });

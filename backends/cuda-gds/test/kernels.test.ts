@@ -174,3 +174,40 @@ test('a worker that ends with its queue open gives its memory back', async (cont
   });
   expect(value).toEqual({ cuFileDriverOpen: 1, cuMemFree: 2, cuMemHostUnregister: 2 });
 });
+
+test.for([10, 3000])('process.exit() during a build of %i kernels is a clean exit', async (count, context) => {
+  const program = async (kit, count) => {
+    const queue = await kit.createQueue(kit.cudaGds());
+    const kernel = (_, i) => `__global__ void k${i}(syclfs_t fs) { syclfs_close(fs, ${i}); }`;
+    void kit.buildKernels(queue, {
+      cuda: ['#include <syclfs.h>', ...Array.from({ length: count }, kernel)].join('\n'),
+    });
+    while (kit.calls(/^nvrtcCompile/).length === 0) await new Promise((resolve) => setTimeout(resolve, 20));
+    process.exit(3);
+  };
+  await onDoubles(context, program, { input: count, status: 3 });
+});
+
+test('a host function may allocate and free while its kernel waits for it', async (context) => {
+  const { value } = await onDoubles(context, async (kit) => {
+    const queue = await kit.createQueue(kit.cudaGds());
+    const other = await kit.createQueue(kit.cudaGds());
+    const square = kit.hostFunction(['u32'], 'u32', async (number) => {
+      await other.free(other.allocDevice('u8', 4096));
+      return number * number;
+    });
+    const rpc = await kit.createRpc(queue, { functions: { square } });
+    const cuda = `#include <syclfs.h>
+      __global__ void ask(syclfs_t rpc, int *out) {
+        syclfs_value_t number = syclfs_ulong(threadIdx.x), result;
+        long status = syclfs_call(rpc, 0, "square", &number, 1, &result);
+        out[threadIdx.x] = status < 0 ? status : syclfs_as_long(result);
+      }`;
+    const out = queue.allocShared('i32', 4);
+    kit.launch(queue, [4], (await kit.buildKernels(queue, { cuda })).kernel('ask'), { args: [rpc.access(), out] });
+    await queue.wait();
+    await Promise.all([queue.close(), other.close()]);
+    return [...out];
+  });
+  expect(value).toEqual([0, 1, 4, 9]);
+});

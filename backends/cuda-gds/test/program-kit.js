@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { Worker } from 'node:worker_threads';
 import * as core from '@syclfs/core';
 import { cudaGds } from '@syclfs/cuda-gds';
+import { createRpc, hostFunction } from '@syclfs/rpc';
 import { threads } from '@syclfs/threads';
 
 let seenLines = 0;
@@ -11,6 +12,8 @@ let seenLines = 0;
 export const kit = {
   ...core,
   cudaGds,
+  createRpc,
+  hostFunction,
   Worker,
   threads,
   fs,
