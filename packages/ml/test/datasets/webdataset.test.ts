@@ -66,6 +66,12 @@ describe('reading', () => {
     expect(samples.map(({ key, fields }) => [key, ...Object.keys(fields)])).toEqual(expected ? [expected] : []);
   });
 
+  test('a checksum of signed bytes is accepted', async () => {
+    const archive = tarArchive([['é.x', '1']]);
+    archive.write((parseInt(archive.toString('latin1', 148, 154), 8) - 512).toString(8).padStart(6, '0'), 148);
+    expect(await readAll(scratchFile(archive))).toEqual([['é', { x: '1' }]]);
+  });
+
   test('only neighbours in one shard make a sample', async () => {
     const path = scratchFile(
       tarArchive([

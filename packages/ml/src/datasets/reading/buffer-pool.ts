@@ -6,16 +6,27 @@ export interface Lease extends MemorySource {
   release(): void;
 }
 
+const MAX_IDLE_SCRATCH_BYTES = 128 << 20;
+const TRIM_DELAY_MS = 1000;
+const scratchPools = new WeakMap<Queue, BufferPool>();
+
+/** For bytes on their way from files to samples. All of a queue's datasets share it, so a blend of hundreds stays small. */
+export function scratchOf(queue: Queue): BufferPool {
+  if (!scratchPools.has(queue)) scratchPools.set(queue, new BufferPool(queue, MAX_IDLE_SCRATCH_BYTES));
+  return scratchPools.get(queue)!;
+}
+
 type PoolBuffer = Uint8Array | DeviceArray<'u8'>;
 
 /** Lends memory again and again. New shared memory costs far more than filling it, since every thread must collect it. */
 export class BufferPool {
   readonly #idle: { shared: Uint8Array[]; device: DeviceArray<'u8'>[] } = { shared: [], device: [] };
   #idleBytes = 0;
+  #trimTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly queue: Queue,
-    private maxIdleBytes = Infinity,
+    private readonly maxIdleBytes = Infinity,
   ) {}
 
   lease(holderCount = 1): Lease {
@@ -42,10 +53,13 @@ export class BufferPool {
     }
   }
 
-  /** Frees what is idle, and from now on whatever comes back. */
-  close(): void {
-    this.maxIdleBytes = -1;
-    for (const buffer of [...this.#idle.shared.splice(0), ...this.#idle.device.splice(0)]) this.#free(buffer);
+  /** Frees what is idle, after a pause in which the next dataset may take it. */
+  trimSoon(): void {
+    clearTimeout(this.#trimTimer);
+    this.#trimTimer = setTimeout(() => {
+      for (const buffer of [...this.#idle.shared.splice(0), ...this.#idle.device.splice(0)]) this.#free(buffer);
+      this.#idleBytes = 0;
+    }, TRIM_DELAY_MS).unref();
   }
 
   /** The smallest idle buffer that fits. A new one replaces one that is too small, so the pool stays bounded. */

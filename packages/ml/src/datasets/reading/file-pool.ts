@@ -1,10 +1,9 @@
 import { openFile, SyclfsError, type DeviceArray, type HostFile, type Queue } from '@syclfs/core';
 import { throwIfCancelled } from '@syclfs/core/backend';
 import { changedFile } from '../damage.js';
-import { BufferPool } from './buffer-pool.js';
+import { scratchOf, type BufferPool } from './buffer-pool.js';
 
 const MAX_OPEN_FILES = 64;
-const MAX_IDLE_SCRATCH_BYTES = 128 << 20;
 
 /** A file as it was when the dataset was opened. */
 export interface SizedFile {
@@ -19,7 +18,6 @@ interface Entry {
 
 /** Keeps the most recently used files of a dataset open, and never more than a few dozen. */
 export class FilePool {
-  /** For bytes on their way from these files to samples. */
   readonly scratch: BufferPool;
   /** In order of use. */
   readonly #entries = new Map<string, Entry>();
@@ -28,7 +26,7 @@ export class FilePool {
   #isClosed = false;
 
   constructor(readonly queue: Queue) {
-    this.scratch = new BufferPool(queue, MAX_IDLE_SCRATCH_BYTES);
+    this.scratch = scratchOf(queue);
   }
 
   checkOpen(details: { operation: string; path: string }): void {
@@ -86,7 +84,7 @@ export class FilePool {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    this.scratch.close();
+    this.scratch.trimSoon();
     while ([...this.#entries.values()].some(({ userCount }) => userCount > 0)) await this.#nextRelease();
     await this.closeIdle();
   }

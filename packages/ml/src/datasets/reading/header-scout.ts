@@ -1,3 +1,4 @@
+import { copyBytes } from '@syclfs/core/backend';
 import { mapConcurrently } from '../../concurrency.js';
 import type { Block, BlockSource } from './byte-window.js';
 import type { FilePool, SizedFile } from './file-pool.js';
@@ -13,6 +14,7 @@ const SAMPLES_PER_TRAIL = 32;
 const TRAILS_PER_BATCH = 64;
 const MAX_PROBE_BYTES_PER_BATCH = 8 << 20;
 const BATCHES_AT_ONCE = 4;
+const SLAB_BYTES = 64 << 10;
 
 interface Trail {
   offset: number;
@@ -34,6 +36,7 @@ export class HeaderScout implements BlockSource {
   sampleCount = 0;
   /** What the trails found, by the page in which it starts. */
   readonly #found = new Map<number, Block>();
+  #slab = new Uint8Array(0);
   #scoutedEnd = 0;
   #readCount = 0;
   #everything?: BlockSource;
@@ -124,8 +127,17 @@ export class HeaderScout implements BlockSource {
       to = trail.span < PAGE_BYTES ? bytes.length : trail.offset - start + headerBytes;
       trail.offset += trail.span;
     }
-    this.#found.set(start, { start: start + from, bytes: copyOf(bytes.subarray(from, to)) });
+    this.#found.set(start, { start: start + from, bytes: this.#store(bytes.subarray(from, to)) });
     return trail.offset < trail.end && trail.offset + headerBytes <= this.limit;
+  }
+
+  /** Thousands of small copies are much cheaper in a few arrays than in one each. */
+  #store(bytes: Uint8Array): Uint8Array {
+    if (this.#slab.length < bytes.length) this.#slab = new Uint8Array(SLAB_BYTES);
+    const copy = this.#slab.subarray(0, bytes.length);
+    this.#slab = this.#slab.subarray(bytes.length);
+    copyBytes(copy, bytes);
+    return copy;
   }
 
   #read<T>(starts: number[], sizeOf: (i: number) => number, use: (blocks: Block[]) => T): Promise<T> {

@@ -25,7 +25,10 @@ export function readAhead(files: FilePool, file: SizedFile, options: ReadAheadOp
   const read = async (start: number, byteLength: number): Promise<Block> => {
     const lease = files.scratch.lease();
     const bytes = lease.shared(byteLength);
-    await files.read(file, bytes, [start], [byteLength], signal);
+    await files.read(file, bytes, [start], [byteLength], signal).catch((error: unknown) => {
+      lease.release();
+      throw error;
+    });
     return { start, bytes, release: lease.release };
   };
   const refill = (depth: number): void => {

@@ -27,9 +27,7 @@ export function hasData(type: string): boolean {
 export function sizeOf(view: DataView, at: number): number {
   const stored = octal(view, at + CHECKSUM, CHECKSUM_BYTES);
   if (stored <= 0) return -1;
-  const { sum, highBytes } = sums(view, at);
-  // Some old programs added signed bytes.
-  if (stored !== sum && stored !== sum - 256 * highBytes) return -1;
+  if (stored !== checksum(view, at) && stored !== signedChecksum(view, at)) return -1;
   if (view.getUint8(at + SIZE) !== 0x80) return octal(view, at + SIZE, SIZE_BYTES);
   let size = 0;
   for (let i = 1; i < SIZE_BYTES; i++) size = size * 256 + view.getUint8(at + SIZE + i);
@@ -100,21 +98,27 @@ function plainHeader(name: string, size: number, type: string): Uint8Array {
   header.write(['0000644', '0000000', '0000000', size.toString(8).padStart(11, '0'), '0'.repeat(11)].join('\0'), 100);
   header.write(type, TYPE);
   header.write('ustar\x0000', MAGIC);
-  const { sum } = sums(new DataView(header.buffer, header.byteOffset), 0);
+  const sum = checksum(new DataView(header.buffer, header.byteOffset), 0);
   header.write(`${sum.toString(8).padStart(6, '0')}\0 `, CHECKSUM);
   return header;
 }
 
-/** The sum of a header's bytes, with spaces in place of its checksum, and how many of them are above 127. */
-function sums(view: DataView, at: number): { sum: number; highBytes: number } {
-  let [sum, highBytes] = [0, 0];
+/** The sum of a header's bytes, with spaces in place of its checksum. Adds two at a time, in the halves of a word. */
+function checksum(view: DataView, at: number): number {
+  let halves = 0;
   for (let i = 0; i < BLOCK_BYTES; i += 4) {
     const word = i === CHECKSUM || i === CHECKSUM + 4 ? 0x20202020 : view.getInt32(at + i, true);
-    if (word === 0) continue;
-    sum += (word & 0xff) + ((word >>> 8) & 0xff) + ((word >>> 16) & 0xff) + (word >>> 24);
-    highBytes += Math.imul((word >>> 7) & 0x01010101, 0x01010101) >>> 24;
+    halves = (halves + (word & 0x00ff00ff) + ((word >>> 8) & 0x00ff00ff)) | 0;
   }
-  return { sum, highBytes };
+  return (halves & 0xffff) + (halves >>> 16);
+}
+
+/** As some old programs added them. */
+function signedChecksum(view: DataView, at: number): number {
+  let sum = 0;
+  for (let i = 0; i < BLOCK_BYTES; i++)
+    sum += i >= CHECKSUM && i < CHECKSUM + CHECKSUM_BYTES ? 0x20 : view.getInt8(at + i);
+  return sum;
 }
 
 /** Digits between optional spaces, up to a NUL; or −1. */
