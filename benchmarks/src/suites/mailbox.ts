@@ -160,7 +160,7 @@ export default {
     }
 
     await bench.compare('A call on a random channel', async () => {
-      const steps = bench.scaled(200_000);
+      const steps = bench.scaled(100_000);
       const ours = await chainsThroughMailbox('among 4,096', bench.folder, 1, steps, 4096);
       const peer = await chainsThroughMailbox('among 64', bench.folder, 1, steps, 64);
       const tearDown = async (): Promise<void> => void (await Promise.all([ours.close(), peer.close()]));

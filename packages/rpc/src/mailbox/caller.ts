@@ -31,6 +31,7 @@ export class Caller {
   readonly #scope: KernelScope;
   readonly #tag: number;
   readonly #spinPolicy = new SpinPolicy();
+  #hasJustWoken = false;
 
   static async create(setup: CallerSetup, scope: KernelScope): Promise<Caller> {
     return new Caller(new Mailbox(await instantiate(setup.mapped, undefined), setup.geometry), setup, scope);
@@ -71,7 +72,8 @@ export class Caller {
     words[at + CHANNEL.tag] = this.#tag;
     Atomics.store(words, at + CHANNEL.request, words[at + CHANNEL.request]! + 1);
     Atomics.add(words, this.mailbox.bellsAt + ((channel / LIMITS.channelsPerBell) | 0), 1);
-    if (Atomics.load(this.#state.words, STATE.awake) === 0) this.#state.wake();
+    this.#hasJustWoken = Atomics.load(this.#state.words, STATE.awake) === 0;
+    if (this.#hasJustWoken) this.#state.wake();
   }
 
   isAnswered(channel: number): boolean {
@@ -119,7 +121,8 @@ export class Caller {
   #askForTakeover(channel: number): boolean {
     const state = this.#state;
     if (!state.isWaiting(channel)) return false;
-    if (Atomics.load(state.words, STATE.scanner) === 0) state.wake();
+    if (!this.#hasJustWoken && Atomics.load(state.words, STATE.scanner) === 0 && state.hasSleeper()) state.wake();
+    this.#hasJustWoken = false;
     return true;
   }
 

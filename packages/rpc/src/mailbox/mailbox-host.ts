@@ -107,7 +107,7 @@ export class MailboxHost {
   /** `info` goes to each runner's server. */
   async begin(launch: LaunchScope, info: unknown): Promise<Session> {
     await this.#pool.ensureRunner();
-    while (this.#freeSlots.length === 0) await this.#slotFreed(launch.signal);
+    while (this.#freeSlots.length === 0) await this.#slotFreed(launch.signal).then(() => this.#pool.ensureRunner());
     const tag = ((this.#generation++ % TAG_GENERATIONS) + 1) * LIMITS.launchSlots + this.#freeSlots.pop()!;
     writeLaunchSlot(this.mailbox, tag, launch, this.#options.pinned);
     this.#setClock(tag);

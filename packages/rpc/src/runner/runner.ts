@@ -78,7 +78,7 @@ export class Runner {
     if (this.#state.isLive(tag)) {
       this.#lastChannel = channel;
       this.#wasSlow = this.#server.isSlow(channel);
-      if (this.#wasSlow && words[STATE.runnerCount]! > 1 && this.#state.hasWork()) this.#state.wake();
+      if (this.#wasSlow && (this.#isPolled || this.#state.hasSleeper()) && this.#state.hasWork()) this.#state.wake();
       this.#server.serve(channel, request, tag);
     } else {
       setError(mailbox, channel, new SyclfsError('ERR_INVALID_ARGUMENT', 'the request names no running launch'));

@@ -67,6 +67,13 @@ export class ScanState {
     return Atomics.load(this.words, STATE.cancelledTags + slotOf(tag)) === tag;
   }
 
+  /** Waking takes a lock of the whole process, so it is worth asking first. */
+  hasSleeper(): boolean {
+    let asleep = this.words[STATE.runnerCount]!;
+    for (let bits = Atomics.load(this.words, STATE.awake); bits !== 0; bits &= bits - 1) asleep--;
+    return asleep > 0;
+  }
+
   wake(runners = 1): void {
     Atomics.add(this.words, STATE.alarm, 1);
     Atomics.notify(this.words, STATE.alarm, runners);
