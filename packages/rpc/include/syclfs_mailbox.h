@@ -472,10 +472,11 @@ SYCLFS_IMPL_INLINE long syclfs_impl_alone(syclfs_t fs, syclfs_impl_call call, sy
 /* ---- A call by a whole group.
  *
  * A lock held across a barrier deadlocks when an item that has yet to reach the barrier waits for that lock. So each
- * of these calls opens and ends with a barrier at which no lock is held. In between, all items are inside the call,
- * where none waits for a lock but the first, and the group's turn on the channel ends before the call does. Other
- * groups wait only for a group that is running, never for one that has yet to be scheduled. Every barrier is
- * unconditional. */
+ * of these calls opens with a barrier at which no lock is held. From then on all items are inside the call, where
+ * none waits for a lock but the first, which unlocks as its next step after the last barrier. Other groups wait only
+ * for a group that is running, never for one that has yet to be scheduled.
+ *
+ * Every barrier is unconditional, and none ends a call: PoCL 3.1's compiler aborts on some kernels if one does. */
 
 typedef SYCLFS_GLOBAL syclfs_impl_meeting *syclfs_impl_meeting_t;
 
@@ -598,7 +599,6 @@ SYCLFS_IMPL_INLINE long syclfs_impl_together(syclfs_t fs, syclfs_impl_call call,
   }
   syclfs_impl_barrier(); /* All have read it, so the place can be given up. */
   if (syclfs_impl_item_id() == 0) syclfs_impl_adjourn(fs, &call, meeting);
-  syclfs_impl_barrier(); /* No lock is held when an item goes on to a call of its own. */
   return result;
 }
 
@@ -616,7 +616,6 @@ SYCLFS_IMPL_INLINE long syclfs_impl_cooperate(syclfs_t fs, syclfs_impl_call call
   long result = syclfs_impl_attend(fs, meeting, group, 1, syclfs_impl_item_id(), syclfs_impl_group_size());
   syclfs_impl_barrier(); /* Each item sees the whole array, and nobody still reads the buffer. */
   if (syclfs_impl_item_id() == 0) syclfs_impl_adjourn(fs, &call, meeting);
-  syclfs_impl_barrier(); /* No lock is held when an item goes on to a call of its own. */
   return result;
 }
 

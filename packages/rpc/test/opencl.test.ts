@@ -70,6 +70,14 @@ describe.for([false, true])('with dma: %s', (dma) => {
   });
 });
 
+test.for([1, 2, 64])('groups of %i call in a loop, and then item by item', async (size, context) => {
+  const { queue, fs, bundle } = await fileKernels(context, { files: [countingFile(1000)] });
+  const sums = queue.allocShared('u32', 3 * size);
+  launchGrouped(queue, [3 * size], [size], bundle.kernel('summed'), { args: [fs.accessWorkGroup(), sums] });
+  await queue.wait();
+  expect(sums.reduce((total, sum) => total + sum)).toBe(3 * 499_500);
+});
+
 test('syclfs_fail names the item, and the call that failed', async (context) => {
   const { queue, fs, bundle } = await fileKernels(context);
   const fail = (code) => {

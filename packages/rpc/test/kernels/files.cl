@@ -45,6 +45,21 @@ kernel void doubled(syclfs_t fs) {
   if (written != 61) syclfs_fail(fs, written);
 }
 
+/* Calls in a loop and behind early returns, whose barriers a CPU's compiler has to untangle. */
+kernel void summed(syclfs_t fs, global uint *sums) {
+  local uint tile[64];
+  long file = syclfs_group_open_listed(fs, get_group_id(0), 0, SYCLFS_READ_ONLY), count;
+  if (file < 0) return;
+  uint sum = 0;
+  while ((count = syclfs_group_read(fs, file, tile, 64, SYCLFS_CURRENT, 0)) > 0) {
+    for (long i = get_local_id(0); i < count; i += get_local_size(0)) sum += tile[i];
+  }
+  if (count < 0) return;
+  syclfs_group_close(fs, file);
+  /* The channel is free again for each item's own calls. */
+  sums[get_global_id(0)] = sum + syclfs_close(fs, syclfs_open_listed(fs, get_group_id(0), 0, SYCLFS_READ_ONLY));
+}
+
 /* `elsewhere` holds the address of an array that is no argument. */
 kernel void bad_calls(syclfs_t fs, global uint *four, global ulong *elsewhere, global long *results) {
   long file = syclfs_open_listed(fs, 0, 0, SYCLFS_READ_WRITE), ticket;
