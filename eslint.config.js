@@ -11,7 +11,9 @@ export default tseslint.config(
     rules: {
       // Indexing is checked by the compiler, and a hot loop says with `!` what its bounds already prove.
       '@typescript-eslint/no-non-null-assertion': 'off',
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreUsingDeclarations: true }],
+      // It takes overloads whose type parameters have different defaults for twins.
+      '@typescript-eslint/unified-signatures': 'off',
       eqeqeq: 'error',
     },
   },

@@ -76,15 +76,30 @@ async function packagePage(entry) {
 function commandPage() {
   const help = (...args) =>
     execFileSync(process.execPath, [join(root, 'packages/cli/dist/main.js'), ...args, '--help'], { encoding: 'utf8' });
-  const commands = [...(help().split(/^Commands:?$/m)[1] ?? '').split('\n\n')[0].matchAll(/^ {2}([a-z-]+)/gm)].map(
-    (match) => match[1],
-  );
+  const commands = [...help().matchAll(/^ {2}(?!syclfs)([a-z-]+)/gm)].map((match) => match[1]);
   return [[], ...commands.map((name) => [name])]
     .map((args) => `\n## ${['syclfs', ...args].join(' ')}\n\n\`\`\`text\n${help(...args)}\`\`\`\n`)
     .join('');
 }
 
-const pages = new Map([['command', { title: 'The syclfs command', body: commandPage() }]]);
+function headerPage() {
+  const read = (name) => readFileSync(join(root, 'packages/rpc/include', name), 'utf8');
+  const list = (title, text, pattern) => {
+    const lines = [...text.matchAll(pattern)].map((match) => match[1].replace(/\s+/g, ' '));
+    return `\n## ${title}\n\n\`\`\`text\n${lines.join('\n')}\n\`\`\`\n`;
+  };
+  const calls = /^(?:SYCLFS_IMPL_INLINE|#define) ((?:[\w ]+[ *])?syclfs_(?!impl_)\w+\([^)]*\))/gm;
+  return [
+    '\nA call with no types is a macro. [Device code](../device-code.md) says what each does.\n',
+    list('Calls', read('syclfs.h'), calls),
+    list('Constants', read('syclfs_layout.h'), /^#define (SYCLFS_(?!IMPL_)\w+) /gm),
+  ].join('');
+}
+
+const pages = new Map([
+  ['command', { title: 'The syclfs command', body: commandPage() }],
+  ['header', { title: 'syclfs.h', body: headerPage() }],
+]);
 for (const entry of entries) {
   const body = await packagePage(entry);
   if (body) pages.set(entry.name.replace('@syclfs/', '').replace('/', '-'), { title: entry.name, body });

@@ -13,6 +13,7 @@ export { packError, unpackError, type PackedError } from './error-transfer.js';
 export { cancellation, errnoError, throwIfCancelled, toSyclfsError } from './errors.js';
 export { createNodeFsDriver, nodeFsDriver, openDescriptor } from './node-fs-driver.js';
 export { nextBlockId, plainAllocator } from './memory/plain-allocator.js';
+export { checkNotFreed } from './memory/registry.js';
 export { directTransport } from './files/direct-transport.js';
 export { importModule } from './import-module.js';
 export { backendAccess, type BackendAccess } from './queue/queue.js';

@@ -141,7 +141,7 @@ function readWithTarStream(path: string): Promise<number> {
   let sum = 0;
   const archive = extract().on('entry', (_header, member, next) => {
     const chunks: Buffer[] = [];
-    member.on('data', (chunk: Buffer) => chunks.push(chunk));
+    member.on('data', (chunk) => chunks.push(chunk as Buffer));
     member.on('end', () => {
       sum += sumOf(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
       next();

@@ -149,7 +149,7 @@ export class HostFile extends AsyncClosable {
     // Another queue's shared array is still plain host memory, unless a command is to be ordered on it.
     if (ownership && (array instanceof DeviceArray || origin === 'queue'))
       this.#state.memory.checkUsable(ownership, operation);
-    else if (ownership) checkNotFreed(ownership, operation);
+    else checkNotFreed(array, operation);
     return new HostTransfer(this.#state, { isWrite, handle: this.#handle, array, origin, signal });
   }
 

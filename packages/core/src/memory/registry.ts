@@ -84,7 +84,7 @@ export class MemoryRegistry {
   }
 
   checkUsable(ownership: Ownership, operation: string): void {
-    checkNotFreed(ownership, operation);
+    if (ownership.isFreed) throw freedError(operation);
     if (ownership.registry === this) return;
     const reason = 'the memory belongs to another queue. Allocate it from this one';
     throw new SyclfsError('ERR_INVALID_ARGUMENT', reason, { operation });
@@ -119,9 +119,13 @@ export class MemoryRegistry {
   }
 }
 
-export function checkNotFreed(ownership: Ownership, operation: string): void {
-  if (ownership.isFreed)
-    throw new SyclfsError('ERR_CLOSED', 'the memory was freed. Allocate a new array', { operation });
+/** Freed memory reads as zeros, so code that reads an array by itself must ask. */
+export function checkNotFreed(array: ArrayBufferView | DeviceArray, operation: string): void {
+  if (ownershipOf(array)?.isFreed) throw freedError(operation);
+}
+
+function freedError(operation: string): SyclfsError {
+  return new SyclfsError('ERR_CLOSED', 'the memory was freed. Allocate a new array', { operation });
 }
 
 function checkedBytes(type: ElementType, length: number, operation: string, isTypedArray: boolean): number {

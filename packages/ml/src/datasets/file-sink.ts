@@ -1,6 +1,6 @@
 import { createDeflate, createGzip } from 'node:zlib';
 import { openFile, SyclfsError, type HostFile, type Queue } from '@syclfs/core';
-import { checkOptions, copyBytes, throwIfCancelled } from '@syclfs/core/backend';
+import { checkNotFreed, checkOptions, copyBytes, throwIfCancelled } from '@syclfs/core/backend';
 import { checkPath, checkQueue } from '../arguments.js';
 import { replaceFile } from '../durable-files.js';
 import { started } from './dataset.js';
@@ -77,6 +77,7 @@ function gather(queue: Queue, drain: (block: Uint8Array) => Promise<unknown>): S
   let draining: Promise<unknown> | undefined;
   return {
     async write(bytes) {
+      checkNotFreed(bytes, 'write');
       while (filled + bytes.length >= block.length) {
         const room = block.length - filled;
         copyBytes(block.subarray(filled), bytes.subarray(0, room));

@@ -1,4 +1,5 @@
 import { DeviceArray, openFile, type HostFile, type Queue } from '@syclfs/core';
+import { checkNotFreed } from '@syclfs/core/backend';
 import { crc32cAsync } from '@syclfs/native';
 import { TaskWindow } from '../concurrency.js';
 import { copyData, piecesOf, sliceBytes, StagingPool } from './memory.js';
@@ -67,6 +68,8 @@ export class FileWriter {
       // While the drive takes this piece and the ones before it.
       if (isSummed) sum = await crc32cAsync(piece as ArrayBufferView, sum);
     }
+    // A sum of pages that were given back meanwhile would not match the file.
+    checkNotFreed(data, 'write');
     return sum;
   }
 

@@ -1,5 +1,5 @@
 import { commandBarrier, DeviceArray, memcpy, type ElementArray, type Queue } from '@syclfs/core';
-import { ARRAY_CLASSES, bytesOf, elementBytes, elementTypeOf } from '@syclfs/core/backend';
+import { ARRAY_CLASSES, bytesOf, checkNotFreed, elementBytes, elementTypeOf } from '@syclfs/core/backend';
 import { copyBytesAsync } from '@syclfs/native';
 import { byteLengthOf, layoutOf } from './dtypes.js';
 import type { TensorData, TensorInfo } from './tensor.js';
@@ -57,7 +57,11 @@ export async function copyData(queue: Queue, destination: TensorData, source: Te
   if (source.byteLength === 0) return;
   if (destination instanceof DeviceArray || source instanceof DeviceArray) {
     await memcpy(queue, destination, source, source.byteLength, { track: true }).wait();
-  } else await copyBytesAsync(destination, source);
+    return;
+  }
+  await copyBytesAsync(destination, source);
+  // Afterwards, since the queue does not hold a free back for this copy.
+  checkNotFreed(source, 'copy');
 }
 
 /** Waits for the commands submitted so far, which may still be computing what is about to be saved. */

@@ -1,5 +1,5 @@
 import { DeviceArray, SyclfsError, type ElementArray } from '@syclfs/core';
-import { elementTypeOf, invalidArgument } from '@syclfs/core/backend';
+import { checkNotFreed, elementTypeOf, invalidArgument } from '@syclfs/core/backend';
 import { quote } from '../plain-text.js';
 import { byteLengthOf, isDtype, isShape, layoutOf, type Dtype } from './dtypes.js';
 
@@ -59,6 +59,7 @@ export function checkArray(array: unknown, info: TensorInfo, subject: string, de
   if (type !== element && type !== 'u8') {
     throw invalidArgument(subject, `an array of ${element} or of bytes, for ${info.dtype}`, array, details);
   }
+  checkNotFreed(array as TensorData, details.operation);
   const [actual, needed] = [(array as TensorData).byteLength, byteLengthOf(info.dtype, info.shape)];
   if (isRoom ? actual >= needed : actual === needed) return;
   const reason = `${subject} has ${actual} bytes, but ${info.dtype} of shape ${quote(info.shape)} needs ${needed}`;

@@ -283,3 +283,16 @@ test('wrong options are refused at once', async () => {
     await expect(checkpoints.save(step, stateOf(1), options)).rejects.toEqual(failure('ERR_INVALID_ARGUMENT'));
   }
 });
+
+test.for([1000, 1 << 20])('a tensor of %i elements that is freed is never saved as zeros', async (length) => {
+  const { folder, checkpoints, listed } = await folderWith([1]);
+  for (const method of ['save', 'saveAsync']) {
+    const weights = { dtype: 'i32', shape: [length], data: queue.allocShared('i32', length).fill(2) };
+    const underWay = expect(checkpoints[method](2, { weights })).rejects.toEqual(failure('ERR_CLOSED', /freed/));
+    await queue.free(weights.data);
+    await underWay;
+    await expect(checkpoints[method](3, { weights })).rejects.toEqual(failure('ERR_CLOSED', /freed/));
+  }
+  expect(await listed()).toEqual([1]);
+  expect((await restoreWhole(queue, folder)).step).toBe(1);
+});
