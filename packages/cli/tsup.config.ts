@@ -5,6 +5,7 @@ import { vectorSource } from './src/stats/vector-source.js';
 
 export default {
   ...packageBuild({
+    index: 'src/index.ts',
     main: 'src/main.ts',
     'stats-kernel': 'src/stats/kernel.ts',
     'image-kernel': 'src/run/image-kernel.ts',

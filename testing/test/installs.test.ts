@@ -83,6 +83,8 @@ async function strangerProject(context, major, names) {
     PATH,
     HOME: home,
     NODE_PATH: '',
+    // conda-forge's Node looks for this file where it was installed, which may be root's home.
+    OPENSSL_CONF: '/dev/null',
     XDG_CACHE_HOME: join(home, 'cache'),
     npm_config_cache: join(home, 'npm'),
   };
@@ -100,6 +102,16 @@ async function strangerProject(context, major, names) {
     `${major} true\n`,
   );
   return { cwd, exec };
+}
+
+/** A repository of one commit, so that uncommitted work is tested too. */
+async function gitUrlOfWorkingTree() {
+  const folder = join(home, 'syclfs.git');
+  await succeed(['git', 'init', '--bare', folder]);
+  const git = ['git', `--git-dir=${folder}`, '--work-tree=.', '-c', 'user.name=test', '-c', 'user.email=test@invalid'];
+  await succeed([...git, 'add', '--all'], { cwd: repositoryRoot });
+  await succeed([...git, 'commit', '--no-gpg-sign', '--message=Working tree'], { cwd: repositoryRoot });
+  return `git+file://${folder}`;
 }
 
 async function expectStats(cwd, runCommand) {
@@ -192,7 +204,9 @@ test(
     needsAll(context);
     const cwd = scratchFolder();
     writeFileSync(join(cwd, 'package.json'), '{}');
-    await succeed(['npm', 'install', '--no-audit', '--prefer-offline', `git+file://${repositoryRoot}`], { cwd });
+    // The checkout's build has just compiled the same sources, so the clone may take its results.
+    const env = { TURBO_CACHE_DIR: join(repositoryRoot, '.turbo/cache') };
+    await succeed(['npm', 'install', '--no-audit', '--prefer-offline', await gitUrlOfWorkingTree()], { cwd, env });
     for (const major of [20, 24]) {
       const folder = scratchFolder();
       const env = { PATH: `${nodeFolder(context, major)}:/usr/bin:/bin` };

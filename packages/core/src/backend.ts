@@ -1,4 +1,4 @@
-export { checkCount, checkOptions, invalidArgument, isCount } from './checks.js';
+export { checkCount, checkOptions, invalidArgument } from './checks.js';
 export { AsyncClosable } from './disposal.js';
 export * from './contracts/backend.js';
 export * from './contracts/binding.js';

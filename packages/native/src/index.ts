@@ -1,7 +1,7 @@
 export { nativeAllocator } from './allocator.js';
 export { convertFloats, convertFloatsAsync } from './convert.js';
 export { copyBytesAsync } from './copy.js';
-export { crc32c, crc32cAsync, crc32cCombine, crc32cRanges, crc32cRangesAsync } from './crc32c.js';
+export { crc32c, crc32cAsync } from './crc32c.js';
 export { diagnoseNative } from './diagnose.js';
 export { nativeDriver } from './driver.js';
 export type { FloatType } from './float-formats.js';

@@ -55,34 +55,27 @@ describe.each([
     expect(native.crc32c(new Uint8Array(0), 7)).toBe(7);
   });
 
-  test('a checksum can be continued, combined or taken by ranges, at any length and alignment', () => {
+  test('a checksum can be continued, at any length and alignment', () => {
     const bytes = seededBytes(140_000);
     const length = fc.oneof(fc.nat(40), fc.nat(3000), fc.noBias(fc.nat(68_000)));
     const check = (start, first, second) => {
       const [a, b] = [bytes.subarray(start, start + first), bytes.subarray(start + first, start + first + second)];
-      const [sumA, sumB, whole] = [bitwiseCrc(a), bitwiseCrc(b), bitwiseCrc(b, bitwiseCrc(a))];
-      expect(native.crc32c(b, native.crc32c(a))).toBe(whole);
-      expect(native.crc32cCombine(sumA, sumB, second)).toBe(whole);
-      expect([...native.crc32cRanges(bytes, [start + first, start], [second, first])]).toEqual([sumB, sumA]);
+      expect(native.crc32c(b, native.crc32c(a))).toBe(bitwiseCrc(b, bitwiseCrc(a)));
     };
     fc.assert(fc.property(fc.nat(9), length, length, check), { seed: 1, numRuns: 40 });
   });
 
   test('the asynchronous calls give what the others do', async () => {
     const bytes = seededBytes(9 * MiB + 5).subarray(1);
-    const offsets = Array.from({ length: 1000 }, (_, i) => i * 9001);
-    const lengths = offsets.map((_, i) => i * 17);
     const [copy, halves] = [Buffer.alloc(bytes.length), Buffer.alloc(bytes.length / 2)];
-    const [sum, sums] = await Promise.all([
+    const [sum] = await Promise.all([
       native.crc32cAsync(bytes, 5),
-      native.crc32cRangesAsync(bytes, offsets, lengths),
       native.copyBytesAsync(copy, bytes),
       native.convertFloatsAsync(halves, 'f16', bytes, 'f32'),
       native.copyBytesAsync(new Uint8Array(0), new Float32Array(0)),
       native.convertFloatsAsync(new Uint8Array(0), 'f16', new Float32Array(0), 'f32'),
     ]);
     expect(sum).toBe(native.crc32c(bytes, 5));
-    expect(sums).toEqual(native.crc32cRanges(bytes, offsets, lengths));
     expect(copy.equals(bytes)).toBe(true);
     expect(halves.equals(convert(bytes, 'f32', 'f16'))).toBe(true);
     expect(await native.crc32cAsync(new Uint8Array(0), 9)).toBe(9);
@@ -145,10 +138,6 @@ describe.each([
       () => native.crc32c('text'),
       () => native.crc32c(bytes, -1),
       () => native.crc32cAsync(bytes.buffer),
-      () => native.crc32cCombine(1, 2, 0.5),
-      () => native.crc32cRanges(bytes, [0], []),
-      () => native.crc32cRanges(bytes, [NaN], [1]),
-      () => native.crc32cRangesAsync(bytes, [9], [8]),
       () => native.convertFloats(new Uint8Array(8), 'constructor', bytes, 'f32'),
       () => native.convertFloats(new Uint8Array(9), 'f16', bytes, 'f32'),
       () => native.convertFloats(new Uint8Array(3), 'f16', bytes.subarray(0, 6), 'f32'),
