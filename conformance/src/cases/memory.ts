@@ -46,7 +46,7 @@ const cases: Case[] = [
         for (const length of [-1, 1.5, NaN]) throwsAtOnce(() => queue[method]('u8', length), 'ERR_INVALID_ARGUMENT');
         throwsAtOnce(() => queue[method]('f16' as never, 1), 'ERR_INVALID_ARGUMENT', 'f16');
       }
-      throwsAtOnce(() => queue.allocShared('u8', 2 ** 53 - 1), 'ERR_TOO_LARGE');
+      throwsAtOnce(() => queue.allocShared('u16', 2 ** 53 - 1), 'ERR_TOO_LARGE');
     },
   },
   ...ALL_KINDS.flatMap((from) =>

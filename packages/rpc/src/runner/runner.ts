@@ -14,8 +14,13 @@ const LONGEST_NAP_MS = 1;
 const SHORTEST_PACED_SLEEP_MS = 0.05;
 const STANDBY_CHECK_MS = 1;
 
-/** `performance.now()` has a different origin on each thread. */
-const clockOriginMs = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+/**
+ * `performance.now()` has a different origin on each thread. A pause between the two readings makes an estimate too
+ * low, and a runner whose clock is behind would wait out the difference at each takeover, so the highest counts.
+ */
+const clockOriginMs = Math.max(
+  ...Array.from({ length: 16 }, () => Number(process.hrtime.bigint()) / 1e6 - performance.now()),
+);
 
 /** The loop of one runner thread. One runner scans at a time, and gives the scan up while it serves a call. */
 export class Runner {
