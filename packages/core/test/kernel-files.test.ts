@@ -145,3 +145,14 @@ test('abortHost does not wait for a close that is waiting for its launch', async
   await file.close();
   await expect(queue.wait()).rejects.toEqual(code('ECANCELED'));
 });
+
+test('abortHost completes the writes that are still queued', async () => {
+  const queue = await testQueue();
+  const path = join(scratchFolder(), 'out');
+  const sizes = [];
+  const fs = await createFs(queue, { ...small, onAbort: () => sizes.push(readFileSync(path).length) });
+  const file = await openFile(queue, path, 'w');
+  for (let i = 0; i < 20; i++) enqueueWrite(queue, file, new Uint8Array(100), { position: 100 * i });
+  await fs.abortHost();
+  expect(sizes).toEqual([2000]);
+});

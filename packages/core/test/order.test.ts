@@ -165,3 +165,47 @@ test('a failure that nothing waits for is a warning at exit', async () => {
   expect(stderr).toMatch(/nothing waited for it.*unheard/);
   expect(status).toBe(0);
 });
+
+test('a buffer has its contents, also when it was made after a failure', async () => {
+  const queue = await testQueue();
+  const data = Float32Array.of(1, 2);
+  launchTask(queue, boom);
+  const buffer = createBuffer(queue, 'f32', data);
+  await expect(queue.wait()).rejects.toEqual(code('ERR_KERNEL'));
+  launch(queue, [2], ({ linearId }, { values }) => void (values[linearId] *= 2), { args: { values: buffer.access() } });
+  await buffer.close();
+  expect([...data]).toEqual([2, 4]);
+
+  const freed = queue.allocShared('f32', 2);
+  await queue.free(freed);
+  expect(() => createBuffer(queue, 'f32', freed)).toThrow(code('ERR_CLOSED'));
+});
+
+test('a command that a handled failure stops is reported by close', async () => {
+  const queue = await testQueue();
+  await expect(launchTask(queue, boom, { track: true }).wait()).rejects.toEqual(code('ERR_KERNEL'));
+  launchTask(queue, () => {});
+  await expect(queue.close()).rejects.toEqual(code('ERR_KERNEL'));
+});
+
+test('wait is not held up by a launch that comes after it', async () => {
+  const queue = await testQueue();
+  const flag = queue.allocShared('i32', 1);
+  for (let i = 0; i < 2; i++) launchTask(queue, () => {});
+  const earlier = queue.wait();
+  launchTask(queue, ({ flag }) => void Atomics.wait(flag, 0, 0), { args: { flag } });
+  await expect(earlier).resolves.toBeUndefined();
+  Atomics.store(flag, 0, 1);
+  Atomics.notify(flag, 0);
+  await queue.wait();
+});
+
+test('wait and close refuse wrong options', async () => {
+  const queue = await testQueue();
+  const event = launchTask(queue, () => {}, { track: true });
+  for (const options of [null, { signal: new AbortController() }, { grace: 1 }]) {
+    for (const call of [queue.wait(options), event.wait(options), queue.close(options)]) {
+      await expect(call).rejects.toEqual(code('ERR_INVALID_ARGUMENT'));
+    }
+  }
+});

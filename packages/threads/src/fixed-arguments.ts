@@ -41,7 +41,9 @@ export function tiedLoop(launch: ThreadLaunch, compile: (args: Args) => UnitLoop
   if (tied.size > MAX_REMEMBERED) tied.delete(tied.keys().next().value!);
   if (!entry) return undefined;
   for (const [name, value] of Object.entries(given)) {
-    const current = ArrayBuffer.isView(value) ? entry.arrays[name] : value;
+    // Local memory is no part of the key: it is unshared, and new for each launch.
+    const isTied = ArrayBuffer.isView(value) && value.buffer instanceof SharedArrayBuffer;
+    const current = isTied ? entry.arrays[name] : value;
     // A store, even of the same value, may end the field's life as a constant.
     if (!Object.is(entry.args[name], current)) entry.args[name] = current;
   }

@@ -7,6 +7,7 @@ import {
   launchGrouped,
   launchReduce,
   launchTask,
+  localMemory,
   reduction,
 } from '@syclfs/core';
 import { hostCpu } from '@syclfs/host-cpu';
@@ -228,4 +229,14 @@ test('a program that names itself as its kernel module is told why that fails', 
 test("an arrow function's `this` is an outer variable", async function () {
   launchTask(queue, () => this);
   await expect(queue.wait()).rejects.toThrow(/`this`/);
+});
+
+test('large launches on the same arrays each get their own local memory', async () => {
+  const out = queue.allocShared('i32', 1 << 17);
+  const kernel = (item, { out, tile }) => void (out[item.linearId] = ++tile[item.localLinearId]);
+  for (const size of [64, 256, 256]) {
+    launchGrouped(queue, [out.length], [size], kernel, { args: { out, tile: localMemory('i32', size) } });
+    await queue.wait();
+    expect(new Set(out)).toEqual(new Set([1]));
+  }
 });

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { attachToLaunch, type Attachment, type LaunchScope } from '../contracts/binding.js';
 import type { DeviceArgument, Launch } from '../contracts/device.js';
 import { cancellation, throwIfCancelled } from '../errors.js';
+import { untilCancelled } from '../queue/event.js';
 import type { QueueState } from '../queue/state.js';
 import type { LaunchArguments } from './arguments.js';
 import { product } from './geometry.js';
@@ -35,9 +36,11 @@ export async function runAttached(
   const errors: unknown[] = [];
   try {
     throwIfCancelled(signal);
-    for (const [resource, paths] of taken?.resources ?? []) {
-      attached.push({ paths, attachment: await resource[attachToLaunch].attach(scope) });
-    }
+    await inTurn(state, signal, async () => {
+      for (const [resource, paths] of taken?.resources ?? []) {
+        attached.push({ paths, attachment: await resource[attachToLaunch].attach(scope) });
+      }
+    });
     throwIfCancelled(signal);
     const failure = product(launch.range) > 0 && (await state.device.run([withAttachments(launch, attached)], signal));
     // Device code cannot throw: it may have ended early, and quietly, because it was cancelled.
@@ -56,6 +59,19 @@ export async function runAttached(
   for (const source of sources) source.removeEventListener('abort', forward);
   throwIfCancelled(signal);
   if (errors.length > 0) throw errors[0];
+}
+
+/** A resource may have few places, and launches that each held one of them and awaited another would never start. */
+async function inTurn(state: QueueState, signal: AbortSignal, attach: () => Promise<void>): Promise<void> {
+  const before = state.attached;
+  let passOn!: (after: Promise<void>) => void;
+  state.attached = new Promise((resolve) => (passOn = resolve));
+  try {
+    await untilCancelled(before, signal);
+    await attach();
+  } finally {
+    passOn(before);
+  }
 }
 
 interface Attached {

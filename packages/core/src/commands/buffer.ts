@@ -5,6 +5,7 @@ import { AsyncClosable } from '../disposal.js';
 import { ARRAY_CLASSES, checkElementType, elementTypeOf, type ElementArray, type ElementType } from '../elements.js';
 import { SyclfsError } from '../errors.js';
 import type { DeviceArray } from '../memory/device-array.js';
+import { checkNotFreed } from '../memory/registry.js';
 import { spanOf } from '../memory/spans.js';
 import type { AccessHistory } from '../queue/order.js';
 import { stateOf, type Queue } from '../queue/queue.js';
@@ -100,7 +101,10 @@ export class DataBuffer<T extends ElementType = ElementType> extends AsyncClosab
   }
 }
 
-/** A zeroed buffer of this length, or one that starts as a copy of an array and is written back to it. */
+/**
+ * A zeroed buffer of this length, or one that starts as a copy of an array and is written back to it. The copy is made
+ * in the queue's order, so leave the array alone until the buffer is closed.
+ */
 export function createBuffer<T extends ElementType>(
   queue: Queue,
   type: T,
@@ -114,8 +118,9 @@ export function createBuffer<T extends ElementType>(
   const host = contents as ElementArray<T>;
   if (elementTypeOf(host) !== type)
     throw invalidArgument('the array', `a ${ARRAY_CLASSES[type].name}`, host, { operation });
+  checkNotFreed(host, operation);
   const buffer = new DataBuffer(state, queue.allocDevice(type, host.length), host);
   const upload = host.length > 0 ? () => state.device.copy(spanOf(buffer.array), spanOf(host)) : undefined;
-  state.order.submit(operation, upload, {}, { accesses: [buffer.access('write').claim] });
+  state.order.submit(operation, upload, {}, { accesses: [buffer.access('write').claim], alwaysRuns: true });
   return buffer;
 }

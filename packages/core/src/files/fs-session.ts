@@ -2,6 +2,7 @@ import type { Attachment, LaunchScope } from '../contracts/binding.js';
 import type { Allocation } from '../contracts/memory.js';
 import type { Connection, FsConfig, TransportAttachment } from '../contracts/transport.js';
 import { SyclfsError, toSyclfsError } from '../errors.js';
+import { completeTransfers } from '../host-io/queued-transfers.js';
 import { ownPortable } from '../own-portable.js';
 import type { QueueState } from '../queue/state.js';
 import type { FileList } from './file-list.js';
@@ -139,6 +140,7 @@ export class FsSession {
     const launches = [...this.#live.values()];
     for (const { scope } of launches) scope.cancel(aborted());
     await Promise.all([...launches.map(({ ended }) => ended), this.#state.hostCalls.settled()]);
+    await completeTransfers(this.#state.queuedTransfers);
     try {
       await this.close();
     } finally {

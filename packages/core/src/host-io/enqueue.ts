@@ -4,6 +4,7 @@ import type { AnyArray } from '../memory/device-array.js';
 import type { Ordering, Tracked } from '../queue/order.js';
 import { stateOf, type Queue } from '../queue/queue.js';
 import { HostFile, type TransferOptions } from './host-file.js';
+import type { QueuedTransfer } from './queued-transfers.js';
 
 export type EnqueueOptions<Track extends boolean> = TransferOptions & Ordering<Track>;
 
@@ -19,17 +20,22 @@ function enqueue<Track extends boolean>(
   const fail = (error: unknown): never => {
     throw toSyclfsError(error, { operation, path: file.path });
   };
+  const queued: QueuedTransfer = {};
   let release: (() => void) | undefined;
+  const onDone = (): void => {
+    state.queuedTransfers.delete(queued);
+    release?.();
+  };
   try {
     checkOptions(options, ['position', 'signal', 'after', 'track'], operation);
     checkSignal(options.signal, operation);
     release = file.holdFor(state);
     const transfer = file.prepare(operation === 'enqueueWrite', array, options, 'queue');
-    return state.order.submit(operation, () => state.hostCalls.add(transfer()).catch(fail), options, {
-      onDone: release,
-    });
+    const work = (): Promise<unknown> => (queued.running = state.hostCalls.add(transfer()).catch(fail));
+    state.queuedTransfers.add(queued);
+    return state.order.submit(operation, work, options, { onDone });
   } catch (error) {
-    release?.();
+    onDone();
     return fail(error);
   }
 }

@@ -1,3 +1,4 @@
+import { checkOptions, checkSignal } from '../checks.js';
 import { cancellation, throwIfCancelled } from '../errors.js';
 import type { CommandOrder } from './order.js';
 import type { Command } from './scheduler.js';
@@ -26,7 +27,7 @@ export class CommandEvent<Result = void> {
   /** Rejects if the command failed, or was stopped by the failure of one before it. */
   async wait(options: WaitOptions = {}): Promise<Result> {
     const command = this.#command;
-    await untilCancelled(new Promise<void>((resolve) => command.whenDone(resolve)), options.signal);
+    await untilCancelled(new Promise<void>((resolve) => command.whenDone(resolve)), signalOf(options));
     if (!command.error) return command.result as Result;
     this.#order.failures.markSeen(command.error);
     throw command.error;
@@ -36,6 +37,11 @@ export class CommandEvent<Result = void> {
   commandIn(order: CommandOrder): Command | undefined {
     return order === this.#order ? this.#command : undefined;
   }
+}
+
+export function signalOf(options: WaitOptions): AbortSignal | undefined {
+  checkOptions(options, ['signal'], 'wait');
+  return checkSignal(options.signal, 'wait');
 }
 
 export function untilCancelled(done: Promise<void>, signal: AbortSignal | undefined): Promise<void> {

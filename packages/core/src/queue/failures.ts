@@ -10,9 +10,9 @@ export class Failures {
   #entries: { serial: number; error: SyclfsError }[] = [];
   readonly #unseen = new Set<SyclfsError>();
 
-  add(serial: number, error: SyclfsError, isCause: boolean): void {
+  /** A failure that was seen is unseen again once it stops a further command, whose work would else vanish. */
+  add(serial: number, error: SyclfsError): void {
     this.#entries.push({ serial, error });
-    if (!isCause) return;
     this.#unseen.add(error);
     withUnseen.add(this);
     if (!isWatchingExit) process.on('beforeExit', warnOfUnseen);

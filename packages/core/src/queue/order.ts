@@ -25,6 +25,8 @@ export interface Submission {
   /** Later commands wait for either kind; a `commands` barrier itself waits for all earlier ones. */
   readonly barrier?: 'commands' | 'events';
   readonly onDone?: () => void;
+  /** For work that the user cannot submit again after an earlier failure. */
+  readonly alwaysRuns?: boolean;
 }
 
 /** Decides what each command waits for: the queue's order, barriers, events, and the buffers that it touches. */
@@ -42,7 +44,7 @@ export class CommandOrder {
   constructor(device: Device, inOrder: boolean, kernelSignal: AbortSignal) {
     this.#inOrder = inOrder;
     this.#scheduler = new Scheduler(device, kernelSignal);
-    this.#scheduler.onFailure = (command, error, isCause) => this.failures.add(command.serial, error, isCause);
+    this.#scheduler.onFailure = (command, error) => this.failures.add(command.serial, error);
   }
 
   submit<Track extends boolean, Result = void>(
@@ -68,7 +70,7 @@ export class CommandOrder {
       }
       return this.submit('submit', undefined, { track: ordering.track });
     } catch (error) {
-      for (const command of group) command.work = undefined;
+      for (const command of group) command.dropWork();
       throw error;
     } finally {
       for (const command of group.slice(1)) outer?.push(command);
@@ -113,6 +115,7 @@ export class CommandOrder {
 
   #place(work: Work, events: Command[] | undefined, submission?: Submission): Command {
     const command = this.#scheduler.create(work);
+    if (submission?.alwaysRuns) command.alwaysRuns = true;
     if (submission?.onDone) command.whenDone(submission.onDone);
     this.#follow(this.#gate, command);
     this.#follow(this.#group?.at(-1), command);

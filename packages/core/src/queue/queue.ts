@@ -10,7 +10,7 @@ import type { AnyArray, DeviceArray } from '../memory/device-array.js';
 import { nextBlockId } from '../memory/plain-allocator.js';
 import { openStorage } from '../storage.js';
 import { isOurThread } from '../workers.js';
-import type { WaitOptions } from './event.js';
+import { signalOf, type WaitOptions } from './event.js';
 import type { Ordering, Tracked } from './order.js';
 import { QueueState } from './state.js';
 
@@ -77,8 +77,8 @@ export class Queue extends AsyncClosable {
   }
 
   /** Waits for the commands so far, and rejects with the first failure. The queue works again afterwards. */
-  wait(options: WaitOptions = {}): Promise<void> {
-    return this.#state.order.wait(options.signal);
+  async wait(options: WaitOptions = {}): Promise<void> {
+    await this.#state.order.wait(signalOf(options));
   }
 
   stats(): QueueStats {
@@ -91,6 +91,7 @@ export class Queue extends AsyncClosable {
    * Rejects with a failure that no `wait()` has reported.
    */
   async close(options: { graceMs?: number } = {}): Promise<void> {
+    checkOptions(options, ['graceMs'], 'close');
     const { graceMs = DEFAULT_GRACE_MS } = options;
     if (!(graceMs >= 0)) throw invalidArgument('graceMs', 'at least 0', graceMs, { operation: 'close' });
     await this.#state.close(graceMs);

@@ -16,11 +16,17 @@ export class Command {
   listeners: (() => void)[] | undefined;
   /** Someone may be waiting for this very command, so it must not sit in the middle of a chain. */
   isTracked = false;
+  /** It passes an earlier failure on, but does its work all the same. */
+  alwaysRuns = false;
 
   constructor(
     readonly serial: number,
     public work: Work,
   ) {}
+
+  dropWork(): void {
+    if (!this.alwaysRuns) this.work = undefined;
+  }
 
   whenDone(listener: () => void): void {
     if (this.state === 'done') listener();
@@ -37,7 +43,7 @@ interface Waiter {
 /** Runs each command when those that it depends on are done. A failure passes down to them, and no further. */
 export class Scheduler {
   /** Called for each command that failed, and for each that was skipped because of it. */
-  onFailure: (command: Command, error: SyclfsError, isCause: boolean) => void = () => {};
+  onFailure: (command: Command, error: SyclfsError) => void = () => {};
   readonly #device: Device;
   readonly #kernelSignal: AbortSignal;
   #waiters: Waiter[] = [];
@@ -84,9 +90,8 @@ export class Scheduler {
 
   #skip(command: Command, error: SyclfsError): void {
     if (command.error) return;
-    command.error = error;
-    command.work = undefined;
-    this.onFailure(command, error, false);
+    command.dropWork();
+    this.#fail(command, error);
   }
 
   /** A loop, not recursion: one failure may skip a hundred thousand commands. */
@@ -96,7 +101,7 @@ export class Scheduler {
       if (command.state !== 'waiting') continue;
       if (work === undefined) this.#finish(command, ready);
       else if (typeof work === 'function') void this.#runWork(command, work);
-      else void this.#runChain(chainFrom(command));
+      else void this.#runChain(chainFrom(command, this.#waiters));
     }
   }
 
@@ -127,7 +132,7 @@ export class Scheduler {
 
   #fail(command: Command, error: SyclfsError): void {
     command.error = error;
-    this.onFailure(command, error, true);
+    this.onFailure(command, error);
   }
 
   #finish(command: Command, ready: Command[]): void {
@@ -149,11 +154,13 @@ export class Scheduler {
 }
 
 /** The command, and the launches after it that each wait for nothing but the one before. */
-function chainFrom(first: Command): Command[] {
+function chainFrom(first: Command, waiters: readonly Waiter[]): Command[] {
   const chain = [first];
+  // A chain ends as one, so it must not reach past what somebody is waiting for.
+  const lastSerial = waiters.find(({ upToSerial }) => upToSerial >= first.serial)?.upToSerial ?? Infinity;
   for (let last = first; chain.length < MAX_CHAIN_LENGTH && !last.isTracked && last.dependents?.length === 1;) {
     last = last.dependents[0]!;
-    if (last.blockers > 1 || typeof last.work !== 'object') break;
+    if (last.blockers > 1 || typeof last.work !== 'object' || last.serial > lastSerial) break;
     chain.push(last);
   }
   return chain;

@@ -4,6 +4,7 @@ import type { Device } from '../contracts/device.js';
 import { SyclfsError } from '../errors.js';
 import { FileTable } from '../files/file-table.js';
 import { IoPool } from '../host-io/io-pool.js';
+import type { QueuedTransfer } from '../host-io/queued-transfers.js';
 import { StagingPool } from '../host-io/staging-pool.js';
 import { MemoryRegistry } from '../memory/registry.js';
 import { PendingCalls } from '../pending-calls.js';
@@ -22,6 +23,9 @@ export class QueueState {
   readonly hostCalls = new PendingCalls();
   /** Those that themselves wait for commands. `abortHost` is part of a command, so it must not wait for them. */
   readonly lateCalls = new PendingCalls();
+  readonly queuedTransfers = new Set<QueuedTransfer>();
+  /** Resolves when the launches so far have set up their arguments. */
+  attached: Promise<void> = Promise.resolve();
   openHostFiles = 0;
   readonly #kernels = new AbortController();
   readonly #closeHandlers = new Set<CloseHandler>();
