@@ -176,7 +176,11 @@ SYCLFS_IMPL_INLINE long syclfs_impl_check(syclfs_t fs, syclfs_impl_call *call) {
     if (count > limit) return SYCLFS_ERR_TOO_LARGE;
     call->bytes = count * fs->element_bytes;
   }
-  if (call->bytes > 0 && call->data.space == SYCLFS_IMPL_IN_GLOBAL) call->flags |= SYCLFS_IMPL_FLAG_CHECKED;
+  /* A pointer of unknown kind that starts in one of the launch's arrays must end there too. */
+  int is_global =
+      call->data.space == SYCLFS_IMPL_IN_GLOBAL || (call->data.space == SYCLFS_IMPL_IN_UNKNOWN && fs->regions_listed &&
+                                                    syclfs_impl_may_be_ours(fs, call->data.address, 1));
+  if (call->bytes > 0 && is_global) call->flags |= SYCLFS_IMPL_FLAG_CHECKED;
   int writes_constant = call->data.space == SYCLFS_IMPL_IN_CONSTANT && opcode != SYCLFS_IMPL_OP_WRITE;
   return writes_constant ? SYCLFS_EFAULT : 0;
 }

@@ -249,3 +249,49 @@ test('wrong options are refused', async () => {
   expect(() => hostFunction([], 'string', () => {})).toThrow('the result');
   expect((await failureOf(createRpc(await openQueue(mock()), { functions: {} }))).code).toBe('ERR_UNSUPPORTED');
 });
+
+test('launches that take two mailboxes in opposite orders all run', async () => {
+  const queue = await createQueue(rpcPosix({ threads: 2 }), { inOrder: false });
+  const [a, b] = await Promise.all([0, 1].map(() => createRpc(queue, { functions: {} })));
+  const count = queue.allocShared('i32', 1);
+  for (let i = 0; i < 200; i++) {
+    const [from, to] = (i % 2 ? [a, b] : [b, a]).map((rpc) => rpc.access());
+    launchTask(queue, ({ count }) => void Atomics.add(count, 0, 1), { args: { from, to, count } });
+  }
+  await queue.wait();
+  await queue.close();
+  expect(count[0]).toBe(200);
+});
+
+/** Two items each take their own channel, and then do what `step` says. */
+function launchHolders(queue, rpc, step) {
+  const kernel = ({ linearId }, { rpc, met, step }) => {
+    rpc.acquire(linearId);
+    Atomics.add(met, 0, 1);
+    while (Atomics.load(met, 0) < 2);
+    if (step[linearId] === 'acquire the other') rpc.acquire(1 - linearId);
+    else Atomics.wait(met, 1, 0, 6500);
+  };
+  launch(queue, [2], kernel, { args: { rpc: rpc.access(), met: queue.allocShared('i32', 2), step } });
+  return queue.wait();
+}
+
+test('a circle of acquires is found, also on channels whose last calls were cancelled', async () => {
+  const queue = await openQueue(rpcPosix({ threads: 2 }));
+  const never = vi.fn(() => new Promise(() => {}));
+  const rpc = await createRpc(queue, { channelCount: 2, functions: { never } });
+  const stop = new AbortController();
+  const requirements = { args: { rpc: rpc.access() }, signal: stop.signal };
+  launch(queue, [2], ({ linearId }, { rpc }) => rpc.call(linearId, 'never', []), requirements);
+  await vi.waitUntil(() => never.mock.calls.length === 2, { timeout: 30_000 });
+  stop.abort();
+  await expect(queue.wait()).rejects.toMatchObject({ code: 'ECANCELED' });
+  const circle = launchHolders(queue, rpc, ['acquire the other', 'acquire the other']);
+  await expect(circle).rejects.toMatchObject({ cause: { code: 'EBUSY' } });
+});
+
+test('acquiring in rising order waits for as long as the holder computes', async () => {
+  const queue = await openQueue(rpcPosix({ threads: 2 }));
+  const rpc = await createRpc(queue, { channelCount: 2, functions: {} });
+  await expect(launchHolders(queue, rpc, ['acquire the other', 'compute'])).resolves.toBeUndefined();
+});

@@ -217,3 +217,21 @@ describe('host functions', () => {
     });
   });
 });
+
+test('a staged read through a pointer of unknown kind, as C and SYCL have, ends within its array', async (context) => {
+  const queue = await openclQueue(context);
+  const fs = await createFs(queue, { type: 'u32', channelCount: 1, bufferLength: 64, files: [countingFile(64)] });
+  const opencl = `#include <syclfs.h>
+    kernel void overrun(syclfs_t fs, global uint *data, global long *out) {
+      long file = syclfs_open_listed(fs, 0, 0, SYCLFS_READ_ONLY);
+      syclfs_impl_pointer unknown = syclfs_impl_at((size_t)data, SYCLFS_IMPL_IN_UNKNOWN);
+      for (int i = 0; i < 2; i++) {
+        out[i] = syclfs_impl_alone(fs, syclfs_impl_transfer(SYCLFS_IMPL_OP_READ, 0, file, unknown, 4 + i, SYCLFS_BEGIN, 0), 0);
+      }
+    }`;
+  const out = queue.allocShared('i64', 2);
+  const args = [fs.access(), queue.allocShared('u32', 4), out];
+  launchTask(queue, (await buildKernels(queue, { opencl })).kernel('overrun'), { args });
+  await queue.wait();
+  expect(named(out)).toEqual([4, 'EFAULT']);
+});

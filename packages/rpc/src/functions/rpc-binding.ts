@@ -121,9 +121,10 @@ class ThreadRpc implements Binding {
       const holder = held.item === this.scope.currentItem() ? 'this item' : 'an item that cannot run while this waits';
       throw new SyclfsError('EBUSY', `channel ${channel} is held by ${holder}. Release it first`, { operation });
     }
-    // Only a thread that holds one channel and waits for another can be part of a circle.
-    if (!this.caller.lock(channel, this.#holds.size > 0 ? LIMITS.patienceMs : Infinity)) {
-      const reason = `the holder of channel ${channel} may be waiting for one that this item holds. Acquire channels in one order`;
+    // In every circle, some thread holds one channel and waits for a lower one.
+    const mayCloseCircle = [...this.#holds.keys()].some((other) => other > channel);
+    if (!this.caller.lock(channel, mayCloseCircle ? LIMITS.patienceMs : Infinity)) {
+      const reason = `the holder of channel ${channel} may be waiting for one that this item holds. Acquire channels in rising order`;
       throw new SyclfsError('EBUSY', reason, { operation });
     }
     return this.#hold(channel);

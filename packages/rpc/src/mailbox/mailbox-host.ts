@@ -132,6 +132,7 @@ export class MailboxHost {
         launch.signal.removeEventListener('abort', abandon);
         const failure =
           reportedFailure(this.mailbox, tag, launch.range) ?? this.#options.findLostFailure(this.mailbox, tag);
+        this.#answerDropped(tag);
         this.#remove(tag);
         if (failure) throw failure;
       },
@@ -176,10 +177,17 @@ export class MailboxHost {
     // Only a forged request can still name this launch, and a runner may have taken it just now.
     Atomics.store(this.state.words, STATE.liveTags + slotOf(tag), 0);
     await pollWhile(() => this.#pool.isServing(tag));
-    if (!this.#pool.isEmpty) return;
-    for (const channel of this.#waitingChannels(tag)) {
-      const request = this.mailbox.words[this.mailbox.channelAt(channel) + CHANNEL.request]!;
-      this.mailbox.answer(channel, (this.state.taken[channel] = request));
+  }
+
+  /** A call that was dropped would seem to be under way for ever, to those who later wait for its channel. */
+  #answerDropped(tag: number): void {
+    const { mailbox, state } = this;
+    for (let channel = 0; channel < mailbox.geometry.allChannels; channel++) {
+      const at = mailbox.channelAt(channel);
+      // In this order, since another launch's caller writes its tag before its request.
+      const request = Atomics.load(mailbox.words, at + CHANNEL.request);
+      if (mailbox.words[at + CHANNEL.reply] === request || mailbox.words[at + CHANNEL.tag] !== tag) continue;
+      mailbox.answer(channel, (state.taken[channel] = request));
     }
   }
 
@@ -234,7 +242,8 @@ export class MailboxHost {
   }
 
   #setClock(tag: number): void {
-    Atomics.store(this.mailbox.words, this.mailbox.launchAt(tag) + LAUNCH.clockMs, performance.now());
+    // Real time would leap after the main thread was busy, and make every owner seem to have been silent.
+    Atomics.store(this.mailbox.words, this.mailbox.launchAt(tag) + LAUNCH.clockMs, this.#watches * WATCH_INTERVAL_MS);
   }
 
   #startWatching(): void {
