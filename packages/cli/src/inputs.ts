@@ -1,4 +1,5 @@
-import { readdirSync, statSync, type Stats } from 'node:fs';
+import { readdirSync, statSync, type Dirent, type Stats } from 'node:fs';
+import { normalize, relative } from 'node:path';
 import { SyclfsError } from '@syclfs/core';
 import { errnoError, toSyclfsError } from '@syclfs/core/backend';
 
@@ -24,11 +25,29 @@ export async function expandPattern(operand: string): Promise<string[]> {
   let literalCount = parts.length - 1;
   while (literalCount > 0 && !statOf(`${parts.slice(0, literalCount).join('/')}/`)) literalCount--;
   const prefix = literalCount > 0 ? `${parts.slice(0, literalCount).join('/')}/` : '';
-  const { globSync } = await import('glob');
-  const matches = globSync(parts.slice(literalCount).join('/'), { cwd: prefix || '.', noext: true });
+  const matches = await matchesOf(parts.slice(literalCount).join('/'), prefix || '.');
   if (matches.length > 0) return matches.sort().map((match) => (match === '.' ? prefix || match : prefix + match));
   const reason = 'no file has this name, and none matches it as a pattern. Check the path';
   throw new SyclfsError('ENOENT', reason, { operation: 'open', path: operand });
+}
+
+/** With what glob passes over, so that it is reported: a folder that cannot be listed, and a missing name in braces. */
+async function matchesOf(pattern: string, cwd: string): Promise<string[]> {
+  const { Glob, hasMagic, unescape } = await import('glob');
+  const unlisted: string[] = [];
+  const list = (folder: string, options: { withFileTypes: true }): Dirent[] => {
+    try {
+      return readdirSync(folder, options);
+    } catch (error) {
+      if (!['ENOENT', 'ENOTDIR'].includes(toSyclfsError(error).code)) unlisted.push(relative(cwd, folder) || '.');
+      throw error;
+    }
+  };
+  const glob = new Glob(pattern, { cwd, noext: true, fs: { readdirSync: list } });
+  const found = [...glob.walkSync(), ...unlisted];
+  if (found.length === 0) return found;
+  const names = glob.patterns.map((each) => each.globString()).filter((each) => !hasMagic(each, { noext: true }));
+  return [...new Set([...found, ...names.map((name) => normalize(unescape(name)).replace(/\/$/, ''))])];
 }
 
 export function statOf(path: string): Stats | undefined {

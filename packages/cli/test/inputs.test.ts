@@ -96,3 +96,23 @@ test('an empty folder is an error', async () => {
     stderr: expect.stringContaining('no file in it'),
   });
 });
+
+test('a missing name in braces is an error, and the others keep their results', async () => {
+  const { status, json } = await syclfs(folderWith({ 'p-0': 'a', 'p-2': 'b' }), 'run', 'stats', 'p-{0..2}', '--json');
+  expect(json).toMatchObject({ files: [{ path: 'p-0' }, { path: 'p-2' }], errors: [{ path: 'p-1', code: 'ENOENT' }] });
+  expect(status).toBe(1);
+});
+
+test('a pattern reports a folder that it cannot list', async (context) => {
+  const isRoot = process.getuid() === 0;
+  needs(context, !isRoot || hasCommand('setpriv'), 'setpriv, to give up the privileges of root');
+  const folder = folderWith({ 'open/a.bin': 'x', 'secret/b.bin': 'x' });
+  chmodSync(join(folder, 'secret'), 0);
+  const unprivileged = isRoot ? 'setpriv --bounding-set -dac_override,-dac_read_search' : '';
+  const { stdout } = await shell(folder, `${unprivileged} "$NODE" "$MAIN" run stats '**/*.bin' --json`);
+  chmodSync(join(folder, 'secret'), 0o700);
+  expect(JSON.parse(stdout)).toMatchObject({
+    files: [{ path: 'open/a.bin' }],
+    errors: [{ path: 'secret', code: 'EACCES' }],
+  });
+});

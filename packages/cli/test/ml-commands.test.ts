@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createQueue } from '@syclfs/core';
 import { hostCpu } from '@syclfs/host-cpu';
-import { openCheckpoints } from '@syclfs/ml';
+import { openCheckpoints, writeTfRecords } from '@syclfs/ml';
 import { corpus } from '@syclfs/testing';
 import { expect, test } from 'vitest';
 import { folderWith, syclfs } from './command.js';
@@ -110,4 +110,13 @@ test('a pipe hangs none of them', async () => {
       stderr: expect.stringContaining('ESPIPE'),
     });
   }
+});
+
+test.for(['model.safetensors', 'train-001.tar'])('verify fails a folder whose %s is an error page', async (name) => {
+  const folder = folderWith({ [name]: '<!DOCTYPE html><html>Not found</html>' });
+  await using queue = await createQueue(hostCpu());
+  await writeTfRecords(queue, join(folder, 'sound.tfrecord'), [Uint8Array.of(1)]);
+  const { status, stderr } = await syclfs(folder, 'verify', '.');
+  expect(stderr).toContain(name);
+  expect(status).toBe(1);
 });

@@ -1,10 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Queue } from '@syclfs/core';
+import { SyclfsError, type Queue } from '@syclfs/core';
 import type { Arguments } from '../arguments.js';
 import { withDriveQueue } from '../backends.js';
 import { expandPattern, statOf } from '../inputs.js';
 import { describeError, fail, print, printJson } from '../terminal/output.js';
+
+const MODEL_NAME = /^[^.].*\.(safetensors|gguf|np[yz])$/i;
+const SHARD_NAME = /\/[^./][^/]*\.(tar|tgz|tfrecords?)(-\d+-of-\d+)?(\.(gz|zst|xz|bz2|lz4))?$/i;
 
 export interface Description {
   readonly json: object;
@@ -48,7 +51,7 @@ export async function describeEach(args: Arguments, readers: Readers): Promise<v
       // A folder that is no model may hold shards.
       const countBefore = results.length;
       if (['ERR_FORMAT', 'ERR_UNSUPPORTED'].includes(describeError(error).code)) await describeShards(queue, path);
-      if (results.length === countBefore) throw error;
+      if (results.length === countBefore || readdirSync(path).some((name) => MODEL_NAME.test(name))) throw error;
     }
   };
   const describeShards = async (queue: Queue, folder: string): Promise<void> => {
@@ -58,7 +61,10 @@ export async function describeEach(args: Arguments, readers: Readers): Promise<v
     for (const path of withoutMegatronData(paths).filter((each) => statOf(each)?.isFile())) {
       await attempt(path, async () => {
         const dataset = await readers.dataset(queue, path);
-        if (dataset) show(path, dataset);
+        if (dataset) return show(path, dataset);
+        if (!SHARD_NAME.test(path)) return;
+        const reason = 'this is named like a shard, but does not start like one. Download or decompress it again';
+        throw new SyclfsError('ERR_FORMAT', reason, { operation: 'read', path });
       });
     }
   };

@@ -9,6 +9,7 @@ const REMOVING_NAME = /^\.removing-[0-9a-f]{16}$/;
 const MESSAGE_NAME = /^(call|ready|failed|committed|aborted)-[0-9a-f]{8}-\d+-[0-9a-f]{8}/;
 export const RECEIPT_NAME = 'receipt.json';
 
+const CLOCK_SKEW_MS = 1000;
 const HEARTBEAT_MS = 60_000;
 /** Where it cannot be seen whether a process has ended, this much silence counts as proof. */
 const ABANDONED_MS = 3_600_000;
@@ -43,6 +44,24 @@ export async function listAttempts(folder: string): Promise<Attempt[]> {
   });
 }
 
+/** Whether the attempt's process has ended; `undefined` if it ran on another machine. */
+export async function hasCrashed({ owner, path }: Attempt): Promise<boolean | undefined> {
+  if (owner !== ownerTag()) return hasEnded(owner);
+  // A container that restarts gives the new process the id of the old one.
+  const status = await stat(path).catch(() => undefined);
+  return status !== undefined && status.mtimeMs < Date.now() - process.uptime() * 1000 - CLOCK_SKEW_MS;
+}
+
+/**
+ * After an error, whether the drive was full and there may be room now. The space may be held by a crash on another
+ * machine, or in an earlier container, too recent to have been swept.
+ */
+export async function madeRoom(error: unknown, folder: string, key: SaveKey, rank: number): Promise<boolean> {
+  if (!['ENOSPC', 'EDQUOT'].includes(errorCode(error))) return false;
+  const isExpendable = (other: Attempt): boolean => other.rank === rank || !isSameSave(other, key);
+  return (await sweepAttempts(folder, isExpendable).catch(() => 0)) > 0;
+}
+
 /** Runs `work` in a new attempt, and then removes what is left of it. */
 export async function withAttempt<T>(
   folder: string,
@@ -53,7 +72,10 @@ export async function withAttempt<T>(
   const owner = ownerTag();
   const id = `${owner}-${randomBytes(4).toString('hex')}`;
   const path = join(folder, `.saving-${key.step}-${rank}of${key.worldSize}-${key.job}-${id}`);
-  await mkdir(path);
+  await mkdir(path).catch(async (error: unknown) => {
+    if (!(await madeRoom(error, folder, key, rank))) throw error;
+    await mkdir(path);
+  });
   const heartbeat = setInterval(() => void utimes(path, new Date(), new Date()).catch(() => {}), HEARTBEAT_MS).unref();
   const attempt = { ...key, rank, owner, id, path };
   try {
@@ -94,7 +116,7 @@ export async function sweepAttempts(folder: string, isExpendable?: (attempt: Att
   }
   let count = 0;
   for (const attempt of await listAttempts(folder)) {
-    const isOver = hasEnded(attempt.owner) ?? isExpendable?.(attempt);
+    const isOver = (await hasCrashed(attempt)) ?? isExpendable?.(attempt);
     const status = isOver ? undefined : await stat(attempt.path).catch(() => undefined);
     if (!isOver && !(status && Date.now() - status.mtimeMs > ABANDONED_MS)) continue;
     await removeAttempt(attempt);

@@ -63,7 +63,9 @@ export async function readManifest(folder: string, operation: string): Promise<M
   }
   if (!isRecord(fields) || fields.format !== FORMAT) throw failure('ERR_FORMAT', 'this is no manifest of a checkpoint');
   const { crc32c: checksum, ...body } = fields;
-  if (typeof body.version === 'number' && body.version > VERSION) {
+  const asThisVersion = { ...body, version: VERSION };
+  const isOnlyVersionDamaged = (): boolean => isManifest(asThisVersion) && checksum === checksumOf(asThisVersion);
+  if (typeof body.version === 'number' && body.version > VERSION && !isOnlyVersionDamaged()) {
     const reason = `the checkpoint has format version ${body.version}, and this release reads up to ${VERSION}`;
     throw failure('ERR_UNSUPPORTED', `${reason}. Upgrade @syclfs/ml`);
   }

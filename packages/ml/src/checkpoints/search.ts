@@ -2,10 +2,9 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { SyclfsError, type Queue } from '@syclfs/core';
 import { toSyclfsError } from '@syclfs/core/backend';
-import { hasEnded } from '../durable-files.js';
 import type { WarningHandler } from '../plain-text.js';
 import { totalBytes } from '../tensors/tensor.js';
-import { listAttempts } from './attempt.js';
+import { hasCrashed, listAttempts } from './attempt.js';
 import { errorCode, isStepFile, listSteps, MANIFEST_NAME, SHARD_NAME, STEP_NAME, type SavedStep } from './layout.js';
 import { checkStep, readManifest } from './manifest.js';
 
@@ -45,8 +44,7 @@ export async function findCheckpoints(queue: Queue, path: string, operation: str
     const only = { step: manifest?.step ?? Number(stepInName ?? 0), sequence: 0, path: folder };
     if (manifest ?? names.some((name) => SHARD_NAME.test(name))) return { folder, only };
   }
-  // A model beside its checkpoints, as trainers leave it, is what the folder stands for.
-  if (folder !== path || names.some((name) => /^model\.safetensors(\.index\.json)?$/.test(name))) return undefined;
+  if (folder !== path) return undefined;
   const source = { folder };
   return (await stepsOf(source, operation)).length + (await listAttempts(folder)).length > 0 ? source : undefined;
 }
@@ -76,7 +74,9 @@ export async function reportSteps(source: StepSource, operation: string): Promis
       const byteLength = totalBytes(shards.flatMap(({ tensors }) => tensors));
       reports.push({ step, path, worldSize: shards.length, byteLength });
     } catch (error) {
-      if (!(await isGone(saved))) reports.push({ step, path, problem: (error as Error).message });
+      // Only steps that have a later one are ever removed.
+      const wasRemoved = (await isGone(saved)) && (await stepsOf(source, operation))[0]?.path !== path;
+      if (!wasRemoved) reports.push({ step, path, problem: (error as Error).message });
     }
   }
   return reports;
@@ -136,7 +136,7 @@ export async function useNewestSound<T>(
         if (++restarts > MAX_RESTARTS)
           throw new SyclfsError('EBUSY', 'steps vanish as they are read. Keep more', details);
         [steps, next] = [now, 0];
-      } else if (!wasGone) {
+      } else if (!wasGone || (step === undefined && now[0]?.path === saved.path)) {
         if (!canSkip(error, saved)) throw error;
         firstDamage ??= error;
         skip({ step: saved.step, path: saved.path, problem: error.message });
@@ -157,8 +157,9 @@ async function unfinished(folder: string, last: SavedStep | undefined): Promise<
   const changedMs = async (path: string): Promise<number> => (await stat(path).catch(() => undefined))?.mtimeMs ?? -1;
   const sinceMs = last ? await changedMs(last.path) : 0;
   const reports = new Map<number, StepReport>();
-  for (const { step, path, owner } of await listAttempts(folder)) {
-    if (step === last?.step || hasEnded(owner) === false || (await changedMs(path)) < sinceMs) continue;
+  for (const attempt of await listAttempts(folder)) {
+    const { step, path } = attempt;
+    if (step === last?.step || (await hasCrashed(attempt)) === false || (await changedMs(path)) < sinceMs) continue;
     reports.set(step, { step, path, problem: 'it is incomplete: its save never finished' });
   }
   return [...reports.values()];

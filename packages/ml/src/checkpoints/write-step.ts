@@ -10,7 +10,7 @@ import { writeSequentially } from '../tensors/file-writer.js';
 import { startTransfer, type TransferOptions } from '../tensors/progress.js';
 import type { Tensor, TensorData } from '../tensors/tensor.js';
 import { follow, lead, type Outcome } from './agreement.js';
-import { isSameSave, RECEIPT_NAME, sweepAttempts, withAttempt, type Attempt } from './attempt.js';
+import { madeRoom, RECEIPT_NAME, sweepAttempts, withAttempt, type Attempt } from './attempt.js';
 import { errorCode, listSteps, MANIFEST_NAME, shardName, stepName, type SavedStep } from './layout.js';
 import { encodeManifest, groupByName, type ShardRecord, type TensorRecord } from './manifest.js';
 import { prune } from './retention.js';
@@ -99,10 +99,7 @@ async function writeShard(site: Site, pending: PendingStep, attempt: Attempt): P
     return record;
   } catch (error) {
     await rm(path, { force: true }).catch(() => {});
-    // The space may be held by a crash on another machine, or in an earlier container, too recent to have been swept.
-    const isExpendable = (other: Attempt): boolean => other.rank === site.rank || !isSameSave(other, attempt);
-    const isFull = ['ENOSPC', 'EDQUOT'].includes(errorCode(error));
-    if (!isFull || !(await sweepAttempts(site.folder, isExpendable).catch(() => 0))) throw error;
+    if (!(await madeRoom(error, site.folder, attempt, site.rank))) throw error;
     return writeShard(site, pending, attempt);
   }
 }

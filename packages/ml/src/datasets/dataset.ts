@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { SyclfsError, type DeviceArray, type ElementType, type Queue } from '@syclfs/core';
-import { invalidArgument, throwIfCancelled } from '@syclfs/core/backend';
+import { checkOptions, invalidArgument, throwIfCancelled } from '@syclfs/core/backend';
 import { Damage } from './damage.js';
 import type { FilePool } from './reading/file-pool.js';
 import { copyOf, type Keep, type MemorySource } from './reading/memory.js';
@@ -87,6 +87,7 @@ export class StoredDataset<T> implements Dataset<T> {
     const { files, path, random } = this.#source;
     const details = { operation: 'get', path };
     files.checkOpen(details);
+    checkOptions(options, ['signal'], 'get');
     throwIfCancelled(options.signal, details);
     if (!random) {
       const reason = 'a stream, which is compressed or was opened with `index: false`, has no random access';

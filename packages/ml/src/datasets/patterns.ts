@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
+import { lstat, readdir, stat } from 'node:fs/promises';
 import { SyclfsError } from '@syclfs/core';
 import { invalidArgument, toSyclfsError } from '@syclfs/core/backend';
 
@@ -89,7 +89,10 @@ async function matchWildcards(pattern: string, operation: string): Promise<strin
     const enter = async (name: string, isKnownFile: boolean): Promise<void> => {
       const path = folder + name;
       if (rest.length > 0) return visit(`${path}/`, rest);
-      if (isKnownFile || (await stat(path).catch(absentIsFine(path)))?.isFile()) found.add(path);
+      if (isKnownFile) return void found.add(path);
+      const target = await stat(path).catch(absentIsFine(path));
+      // A link that leads nowhere is a missing shard, which opening it will report.
+      if (target ? target.isFile() : await lstat(path).catch(absentIsFine(path))) found.add(path);
     };
     if (!WILDCARD.test(part!) || (rest.length > 0 && existsSync(folder + part))) return enter(part!, false);
     const listing = await readdir(folder || '.', { withFileTypes: true }).catch(absentIsFine(folder));

@@ -118,12 +118,11 @@ export class DriveTier implements Tier {
     const items = names.map((name) => this.tensors.get(name)!);
     return this.pinning(items, async () => {
       for (const item of items) this.countUse(item);
-      await mapConcurrently(items.entries(), items.length, async ([i, item]) => {
+      await mapConcurrently(items, items.length, async (item) => {
         if (!isReadOnly || !item.isDirty) await item.transfer;
-        if (item.slot) return;
-        if (!(await this.findRoom(item, true))) throw this.noRoom(names[i]!, item);
-        await this.load(item);
+        if (!item.slot && (await this.findRoom(item, true))) await this.load(item);
       });
+      if (items.some(({ slot }) => !slot)) await this.repack(names, items);
       this.startPrefetches();
       const tensors = items.map((item) => this.view(item));
       if (isReadOnly) return work(tensors);
@@ -151,8 +150,8 @@ export class DriveTier implements Tier {
     await Promise.all(this.transfers);
     this.writeFailure = undefined;
     for (const item of this.tensors.values()) {
-      // A second pin is a call on it, which will see to it.
-      if (item.isDirty && item.pins === 1) this.writeBehind(item);
+      // A pin besides that and a prefetch's is a call on it, which will see to it.
+      if (item.isDirty && item.pins === 1 + Number(this.unused.has(item))) this.writeBehind(item);
     }
     await Promise.all(this.transfers);
     this.throwWriteFailure();
@@ -203,6 +202,17 @@ export class DriveTier implements Tier {
       if (pending.length > 0) await Promise.race(pending);
       else if (isNeeded && this.unused.size > 0) this.forgetPrefetch([...this.unused.keys()].at(-1)!);
       else return false;
+    }
+  }
+
+  /** The borrowed tensors may themselves split the free space, so they are placed anew, the largest first. */
+  private async repack(names: readonly string[], items: readonly Item[]): Promise<void> {
+    await Promise.all(items.map(({ transfer }) => transfer));
+    for (const item of items) if (item.pins === 1) this.residents.evict(item);
+    for (const item of items.toSorted((a, b) => b.paddedBytes - a.paddedBytes)) {
+      if (item.slot) continue;
+      if (!(await this.findRoom(item, true))) throw this.noRoom(names[items.indexOf(item)]!, item);
+      await this.load(item);
     }
   }
 

@@ -5,7 +5,16 @@ import { mapConcurrently } from '../concurrency.js';
 import type { StoredTensor } from '../formats/catalog.js';
 import { checkChecksum, decode, decodeInFileOrder, isVerbatim, type ByteRange, type DecodeContext } from './decode.js';
 import { byteLengthOf, layoutOf, type Dtype } from './dtypes.js';
-import { allocateBytes, allocateTensor, copyData, discard, fitTensor, sliceBytes, viewTensor } from './memory.js';
+import {
+  allocateBytes,
+  allocateTensor,
+  copyData,
+  discard,
+  fitsOneArray,
+  fitTensor,
+  sliceBytes,
+  viewTensor,
+} from './memory.js';
 import { PAGE_BYTES, piecesOf, roundUp, StagingPool } from './memory.js';
 import type { Transfer } from './progress.js';
 import type { Selection } from './selection.js';
@@ -48,7 +57,11 @@ export async function loadTensors(
   const allocated: TensorData[] = [];
   const own = <T extends TensorData>(array: T): T => (allocated.push(array), array);
   const isMergeable = (request: LoadRequest): boolean =>
-    !isOnDevice && !request.into && request.pieces.length === 1 && isDirect(request, request.pieces[0]!);
+    !isOnDevice &&
+    !request.into &&
+    request.pieces.length === 1 &&
+    isDirect(request, request.pieces[0]!) &&
+    fitsOneArray(request);
 
   const groupJobs = groupNeighbours(requests.filter(isMergeable)).map((group) => async () => {
     const memory = own(allocateBytes(queue, roundUp(group.end - group.start, PAGE_BYTES)));

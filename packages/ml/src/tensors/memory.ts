@@ -1,3 +1,4 @@
+import { constants } from 'node:buffer';
 import { commandBarrier, DeviceArray, memcpy, type ElementArray, type Queue } from '@syclfs/core';
 import { ARRAY_CLASSES, bytesOf, checkNotFreed, elementBytes, elementTypeOf } from '@syclfs/core/backend';
 import { copyBytesAsync } from '@syclfs/native';
@@ -20,6 +21,10 @@ export function allocateTensor(queue: Queue, { dtype, shape }: TensorInfo, isOnD
   const { element } = layoutOf(dtype);
   const length = byteLengthOf(dtype, shape) / elementBytes(element);
   return isOnDevice ? queue.allocDevice(element, length) : queue.allocShared(element, length);
+}
+
+export function fitsOneArray({ dtype, shape }: TensorInfo): boolean {
+  return byteLengthOf(dtype, shape) / elementBytes(layoutOf(dtype).element) <= constants.MAX_LENGTH;
 }
 
 /** The array of a tensor that lies at `byteOffset` in this memory. */

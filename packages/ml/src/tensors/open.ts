@@ -89,7 +89,12 @@ export async function readPlain(files: FileSet, path: string, maxInflatedBytes?:
   // As in llama.cpp, the first file of a split GGUF model stands for all of them.
   const isFirstSplit = format === 'gguf' && catalog.metadata['split.no'] === 0;
   const [first, ...others] = (isFirstSplit && numberedSet(path)) || [];
-  if (first !== basename(path)) return catalog;
+  if (first !== basename(path)) {
+    const splitCount = Number(catalog.metadata['split.count']);
+    if (!isFirstSplit || !(splitCount > 1)) return catalog;
+    const reason = `this is the first of ${splitCount} files, and its name does not lead to the others`;
+    throw file.error('ERR_CORRUPT', `${reason}. Keep the names that end in -00001-of-…`);
+  }
   const rest = await readShards(file, others, readShard, dirname(path));
   return mergeShards(file, [first, ...others], [catalog, ...rest]);
 }

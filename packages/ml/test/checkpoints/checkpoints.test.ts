@@ -296,3 +296,41 @@ test.for([1000, 1 << 20])('a tensor of %i elements that is freed is never saved 
   expect(await listed()).toEqual([1]);
   expect((await restoreWhole(queue, folder)).step).toBe(1);
 });
+
+test('a model that was consolidated into the folder hides no step', async () => {
+  const { folder, checkpoints } = await folderWith([1]);
+  await checkpoints.consolidate(join(folder, 'model.safetensors'));
+  await checkpoints.save(2, stateOf(2));
+  expect(await inspectTensors(queue, folder)).toMatchObject({ format: 'checkpoint', step: 2 });
+});
+
+test('a last step with no files is damage, and no reason to start afresh', async () => {
+  const { folder, checkpoints } = await folderWith([1]);
+  const step = dirname(fileOf(folder, 1));
+  for (const name of readdirSync(step)) rmSync(join(step, name));
+  await expect(checkpoints.restore()).rejects.toEqual(failure('ERR_CORRUPT', /manifest is missing/));
+  expect(await checkpoints.list()).toMatchObject([{ step: 1, problem: expect.stringMatching(/missing/) }]);
+});
+
+test('a flipped bit in the version is damage, and no newer format', async () => {
+  const { folder } = await folderWith([1, 2]);
+  const path = fileOf(folder, 2, 'manifest.json');
+  writeFileSync(path, readFileSync(path, 'utf8').replace('"version":1', '"version":3'));
+  expect(await restoreWhole(queue, folder)).toMatchObject({ step: 1, warnings: [expect.stringMatching(/checksum/)] });
+});
+
+test('what an earlier process with the same id left is reported and swept', async () => {
+  const { folder, checkpoints, warnings } = await folderWith([]);
+  let name;
+  const onProgress = () => (name ??= readdirSync(folder).find((entry) => entry.startsWith('.saving-')));
+  await checkpoints.save(1, stateOf(1), { onProgress });
+  const left = name.replace('.saving-1-', '.saving-2-');
+  mkdirSync(join(folder, left));
+  const beforeStart = Date.now() / 1000 - process.uptime() - 60;
+  utimesSync(join(folder, left), beforeStart, beforeStart);
+  utimesSync(dirname(fileOf(folder, 1)), beforeStart - 1, beforeStart - 1);
+  await checkpoints.restore();
+  expect(warnings).toEqual([expect.stringMatching(/step 2.*incomplete/)]);
+  await checkpoints.save(2, stateOf(2));
+  expect(readdirSync(folder)).not.toContain(left);
+});

@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { openFiles, writeMegatron, writeTfRecords, writeWebDataset } from '@syclfs/ml';
+import { openFiles, openTfRecords, writeMegatron, writeTfRecords, writeWebDataset } from '@syclfs/ml';
 import { hasCommand, needs, openFilesUnder, run, scratchFolder, userProject } from '@syclfs/testing';
 import { describe, expect, test } from 'vitest';
 import { collect, range, sharedQueue, text, tfRecords } from './samples.js';
@@ -133,4 +133,18 @@ describe.each([
     expect(status).toBe(0);
     expect(stderr.match(/sync(?=\()|rename(?=\w*\()/g).join(' ')).toMatch(/^(sync )+(rename( sync)+ ?)+$/);
   });
+});
+
+test('a wildcard reports a shard whose link leads nowhere', async () => {
+  const folder = folderOf(['t-0']);
+  symlinkSync('unmounted/t-1', join(folder, 't-1'));
+  const missing = { code: 'ENOENT', path: join(folder, 't-1') };
+  await expect(openTfRecords(queue, join(folder, 't-*'), { index: false })).rejects.toMatchObject(missing);
+});
+
+test('get refuses wrong options', async () => {
+  await using data = await openFiles(queue, join(folderOf(['a']), 'a'));
+  for (const options of [null, { sginal: 1 }]) {
+    await expect(data.get(0, options)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  }
 });

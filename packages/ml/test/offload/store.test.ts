@@ -168,3 +168,19 @@ test('borrow waits for its kernels, undoes failed work, and never waits for itse
     await expect(openOffload(queue, options)).rejects.toEqual(failure('ERR_INVALID_ARGUMENT'));
   }
 });
+
+test('flush reports a failed write of a tensor that was prefetched', async () => {
+  const { backend, store } = await mockStore({ bufferCount: 2 });
+  backend.inject({ operation: 'write', code: 'ENOSPC' });
+  await store.put('t0', noise(PAGE));
+  store.prefetch('t0');
+  await expect(store.flush()).rejects.toEqual(failure('ENOSPC'));
+});
+
+test('a borrow that fills the pool exactly works, wherever its cached tensors lie', async () => {
+  const { store } = await mockStore({ bufferCount: 1, bufferBytes: 4 * PAGE });
+  const tensors = { large: noise(3 * PAGE, 1), x: noise(PAGE, 2), y: noise(PAGE, 3), small: noise(PAGE, 4) };
+  for (const [name, tensor] of Object.entries(tensors)) await store.put(name, tensor).then(() => store.flush());
+  const borrowed = await store.borrow(['small', 'large'], (both) => both.map(({ data }) => Buffer.from(data)));
+  expect(borrowed).toEqual([tensors.small.data, tensors.large.data]);
+});

@@ -1,9 +1,10 @@
+import { constants } from 'node:buffer';
 import { truncateSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { createQueue, SyclfsError } from '@syclfs/core';
 import { convertTensors, openTensors } from '@syclfs/ml';
 import { mock } from '@syclfs/mock';
-import { openFilesUnder } from '@syclfs/testing';
+import { needs, openFilesUnder } from '@syclfs/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { failure, fileWith, ggufBytes, ggufString, noise, npyBytes, safetensorsBytes } from './samples.js';
@@ -143,3 +144,24 @@ test.for(Object.entries(SOUND))(
     await fc.assert(property, { seed: 11, numRuns: Number(process.env.SYCLFS_FUZZ_RUNS ?? 600) });
   },
 );
+
+test('the first file of a split GGUF model is not taken for the whole under another name', async () => {
+  const keys = [
+    ['split.no', 4, u32(0)],
+    ['split.count', 4, u32(3)],
+  ];
+  const path = fileWith(ggufBytes(keys, [{ name: 'w', dimensions: [16] }], data), 'model.gguf');
+  await expect(openTensors(queue, path)).rejects.toEqual(failure('ERR_CORRUPT', /first of 3 files/));
+});
+
+test('a tensor that is longer than any array is refused before it is read', async (context) => {
+  needs(context, constants.MAX_LENGTH <= 2 ** 32, 'Node 20, whose arrays have a limit that a file can exceed');
+  const length = 2 ** 32 + 4096;
+  const header = safetensorsBytes(
+    JSON.stringify({ w: { dtype: 'U8', shape: [length], data_offsets: [0, length] } }).padEnd(4088),
+  );
+  const path = fileWith(header);
+  truncateSync(path, header.length + length);
+  await using model = await openTensors(queue, path);
+  await expect(model.load('w')).rejects.toEqual(failure('ERR_TOO_LARGE'));
+});
