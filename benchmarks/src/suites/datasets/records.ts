@@ -2,7 +2,15 @@ import assert from 'node:assert/strict';
 import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { readFile, type Queue } from '@syclfs/core';
-import { createLoader, openTfRecords, openWebDataset, writeTfRecords, writeWebDataset } from '@syclfs/ml';
+import {
+  createLoader,
+  openTfRecords,
+  openWebDataset,
+  writeTfRecords,
+  writeWebDataset,
+  type Dataset,
+  type ShardOptions,
+} from '@syclfs/ml';
 import { extract } from 'tar-stream';
 import { contender, fillSeeded, makeCached, makeCold, runNodeProgram, type Bench } from '../../harness/index.js';
 import { pythonPeer } from './python.js';
@@ -33,6 +41,20 @@ function picturesOf(totalBytes: number): Uint8Array[] {
   return Array.from(choices, (choice) =>
     noise.subarray(choice, choice + Math.round(MEAN_BYTES * (0.8 + (0.4 * choice) / 65535))),
   );
+}
+
+/** The defaults build an index and copy each sample. A stream in reused buffers does neither. */
+const WAYS = ['defaults', 'a stream in reused buffers'] as const;
+
+async function readAll<T>(
+  way: (typeof WAYS)[number],
+  open: (options: ShardOptions) => Promise<Dataset<T>>,
+  measure: (sample: T) => number,
+): Promise<number> {
+  await using data = await open({ index: way === 'defaults' });
+  if (way === 'defaults') return await total(data, measure);
+  const loader = createLoader(data, { batchSize: 32, reuseBuffers: true });
+  return await total(loader, (batch) => batch.reduce((sum, sample) => sum + measure(sample), 0));
 }
 
 async function total<T>(samples: AsyncIterable<T>, measure: (sample: T) => number): Promise<number> {
@@ -69,14 +91,9 @@ export async function recordRows(bench: Bench, queue: Queue): Promise<void> {
         ],
       };
     });
-  for (const index of [true, false]) {
-    await tfRecordRow(
-      `TFRecord of 100 KiB records, verified, cold, ${index ? 'indexed' : 'streamed'}`,
-      0.7,
-      async () => {
-        await using data = await openTfRecords(queue, recordsPath, { index });
-        return await total(data, sumOf);
-      },
+  for (const way of WAYS) {
+    await tfRecordRow(`TFRecord of 100 KiB records, verified, cold, ${way}`, 0.7, () =>
+      readAll(way, (options) => openTfRecords(queue, recordsPath, options), sumOf),
     );
   }
   await tfRecordRow('TFRecord of 100 KiB records, verified, cold, shuffled', undefined, async () => {
@@ -85,13 +102,12 @@ export async function recordRows(bench: Bench, queue: Queue): Promise<void> {
     return await total(loader, (batch) => batch.reduce((sum, record) => sum + sumOf(record), 0));
   });
 
-  for (const [state, makeReady, index] of [
-    ['cold, indexed', makeCold, true],
-    ['cold, streamed', makeCold, false],
-    ['cached, indexed', makeCached, true],
-    ['cached, streamed', makeCached, false],
-  ] as const) {
-    await bench.compare(`WebDataset of 100 KiB samples, ${state}`, async () => {
+  const states = [
+    ['cold', makeCold],
+    ['cached', makeCached],
+  ] as const;
+  for (const [state, makeReady, way] of states.flatMap((each) => WAYS.map((way) => [...each, way] as const))) {
+    await bench.compare(`WebDataset of 100 KiB samples, ${state}, ${way}`, async () => {
       const label = Uint8Array.of(7);
       const samples = pictures.map((jpg, i) => ({ key: `${i}`, fields: { cls: label, jpg } }));
       await (archiveWritten ??= writeWebDataset(queue, archivePath, samples));
@@ -106,10 +122,12 @@ export async function recordRows(bench: Bench, queue: Queue): Promise<void> {
         ours: contender({
           name: 'openWebDataset',
           ...shared,
-          async run() {
-            await using data = await openWebDataset(queue, archivePath, { index });
-            return await total(data, ({ fields }) => sumOf(fields.cls!) + sumOf(fields.jpg!));
-          },
+          run: () =>
+            readAll(
+              way,
+              (options) => openWebDataset(queue, archivePath, options),
+              ({ fields }) => sumOf(fields.cls!) + sumOf(fields.jpg!),
+            ),
         }),
         peers: [
           contender({ name: 'tar-stream', target: 3, ...shared, run: () => readWithTarStream(archivePath) }),

@@ -3,6 +3,7 @@ import { SyclfsError, type DeviceArray, type ElementType, type Queue } from '@sy
 import { checkOptions, invalidArgument, throwIfCancelled } from '@syclfs/core/backend';
 import { Damage } from './damage.js';
 import type { FilePool } from './reading/file-pool.js';
+import type { Loans } from './reading/loans.js';
 import { copyOf, type Keep, type MemorySource } from './reading/memory.js';
 
 /** Samples in files. Iterating gives them in their stored order; `createLoader` shuffles and batches them. */
@@ -47,7 +48,7 @@ export interface RandomAccess<T> {
 export interface ShardAccess<T> {
   readonly count: number;
   /** Starts to read ahead at once, with its part of the memory for `readerCount` shards. */
-  open(shard: number, readerCount: number, signal: AbortSignal): ItemStream<T>;
+  open(shard: number, readerCount: number, signal: AbortSignal, loans?: Loans): ItemStream<T>;
   countItems(shard: number, signal: AbortSignal): Promise<number>;
 }
 

@@ -2,6 +2,7 @@ import type { DeviceArray } from '@syclfs/core';
 import { Damage } from '../datasets/damage.js';
 import { readSamples, started, type SampleSource } from '../datasets/dataset.js';
 import type { Lease } from '../datasets/reading/buffer-pool.js';
+import { Loans } from '../datasets/reading/loans.js';
 import { batchCount, indexOrder, rankSampleCount } from './index-order.js';
 import { pack, packedBatch, type PackedBatch } from './packing.js';
 import type { Settings } from './settings.js';
@@ -89,8 +90,9 @@ export function streamFeed<T>(context: FeedContext<T>): Feed<T> {
   const { source, settings, place, signal } = context;
   const { order, rank } = settings;
   const { shards, skipCorrupt } = source;
+  const loans = settings.reuseBuffers ? new Loans() : undefined;
   const stream = new RankStream(
-    { shards: shards!, skipCorrupt, order, epoch: place.epoch, signal },
+    { shards: shards!, skipCorrupt, order, epoch: place.epoch, signal, loans },
     rank,
     place.shortcut,
   );
@@ -107,7 +109,12 @@ export function streamFeed<T>(context: FeedContext<T>): Feed<T> {
       previous = started(taking);
       const { items, shortcut } = await taking;
       if (items.length < (order.dropLast ? order.batchSize : 1)) return undefined;
-      return { ...(await fromItems(context, items, context.newLease(1))), shortcut };
+      const lease = context.newLease(1);
+      const release = (): void => {
+        lease.release();
+        for (const item of items) loans?.giveBack(item);
+      };
+      return { ...(await fromItems(context, items, { ...lease, release })), shortcut };
     },
     close: () => stream.close(),
   };

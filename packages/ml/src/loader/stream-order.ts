@@ -1,6 +1,7 @@
 import { mapConcurrently } from '../concurrency.js';
 import { Damage } from '../datasets/damage.js';
 import type { ItemStream, ShardAccess } from '../datasets/dataset.js';
+import type { Loans } from '../datasets/reading/loans.js';
 import { permutation } from './permutation.js';
 import type { Order, Shortcut } from './state.js';
 
@@ -17,6 +18,7 @@ export interface StreamEpoch<T> {
   readonly order: Order;
   readonly epoch: number;
   readonly signal: AbortSignal;
+  readonly loans: Loans | undefined;
 }
 
 /**
@@ -46,6 +48,7 @@ export class RankStream<T> {
       const next = await this.#items.next();
       if (next.done) break;
       if (this.#position++ >= from) taken.push(next.value);
+      else this.context.loans?.giveBack(next.value);
     }
     return taken;
   }
@@ -147,9 +150,10 @@ async function* groupItems<T>(
   }
 }
 
-function interleaved<T>({ shards, skipCorrupt, signal }: StreamEpoch<T>, shares: Share[]): ItemStream<T> {
+function interleaved<T>({ shards, skipCorrupt, signal, loans }: StreamEpoch<T>, shares: Share[]): ItemStream<T> {
   const live = shares.map(({ shard, first, stride }) => ({
-    stream: shards.open(shard, shares.length, signal),
+    // A loan would also hold the samples of the other ranks that share the shard.
+    stream: shards.open(shard, shares.length, signal, stride === 1 ? loans : undefined),
     gap: first,
     stride,
   }));

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { createLoader, openMegatron, openTfRecords } from '@syclfs/ml';
-import { openFilesUnder, run, seededBytes, userProject } from '@syclfs/testing';
+import { createLoader, openMegatron, openTfRecords, openWebDataset, writeWebDataset } from '@syclfs/ml';
+import { openFilesUnder, run, scratchFolder, seededBytes, userProject } from '@syclfs/testing';
 import { expect, test, vi } from 'vitest';
 import { collect, megatronFiles, range, scratchFile, sharedQueue, tfRecords } from '../datasets/samples.js';
 import { epochOf, numberedRecords, numberedTokens, numbersOf, tokenFiles } from './numbered.js';
@@ -135,3 +135,27 @@ test('memory stays flat when a streamed dataset grows tenfold', async () => {
   // The data grows by 1.8 GB.
   expect((await peakKibibytes(80)) - (await peakKibibytes(8))).toBeLessThan(128 << 10);
 });
+
+test.for([{}, { shuffle: true, shuffleWindow: 20 }, { rank: 1, worldSize: 3 }])(
+  'a stream in reused buffers gives the samples that copies do, with %j',
+  async (options) => {
+    const paths = ['a.tar', 'b.tar'].map((name) => join(scratchFolder(), name));
+    const sampleOf = (i) => ({ key: `${i}`, fields: { a: Buffer.alloc(150_001, i), b: Buffer.alloc(70_000 + i, -i) } });
+    for (const path of paths) await writeWebDataset(queue, path, range(250).map(sampleOf));
+    await using data = await openWebDataset(queue, paths, { index: false });
+    const [keys, shared] = [[[], []], new Set()];
+    for (const reuseBuffers of [false, true]) {
+      for await (const batch of createLoader(data, { ...options, batchSize: 7, reuseBuffers })) {
+        await setTimeout(1);
+        for (const { key, fields } of batch) {
+          const expected = sampleOf(Number(key)).fields;
+          expect(expected.a.equals(fields.a) && expected.b.equals(fields.b), key).toBe(true);
+          keys[Number(reuseBuffers)].push(key);
+          if (fields.a.buffer instanceof SharedArrayBuffer) shared.add(fields.a.buffer);
+        }
+      }
+    }
+    expect(keys[1]).toEqual(keys[0]);
+    expect(shared.size).toBeGreaterThan(0);
+  },
+);

@@ -29,12 +29,13 @@ export class BufferPool {
     private readonly maxIdleBytes = Infinity,
   ) {}
 
-  lease(holderCount = 1): Lease {
+  lease(holderCount = 1): Lease & { addHolder(): void } {
     const fresh = freshMemory(this.queue);
     const [shared, device]: [Uint8Array[], DeviceArray<'u8'>[]] = [[], []];
     return {
       shared: (byteLength) => this.#take(this.#idle.shared, shared, byteLength, fresh.shared).subarray(0, byteLength),
       device: (byteLength) => this.#take(this.#idle.device, device, byteLength, fresh.device).subarray(0, byteLength),
+      addHolder: () => void holderCount++,
       release: () => {
         if (--holderCount > 0) return;
         for (const buffer of shared.splice(0)) this.#give(this.#idle.shared, buffer);

@@ -8,6 +8,8 @@ export interface Block {
   readonly bytes: Uint8Array;
   /** Lets the bytes be overwritten. */
   release?(): void;
+  /** Makes the block wait for one more `release`. */
+  addHolder?(): void;
 }
 
 /** The bytes of a file, or of what it decompresses to, from front to back. */
@@ -30,7 +32,10 @@ export class ByteWindow {
   start = 0;
   /** The offset past the last byte seen so far. */
   reached = 0;
+  /** If set, `take` lends bytes where they lie, and lists their blocks here for the borrower to release. */
+  lent: Block[] | undefined;
   readonly #held: Block[] = [];
+  #inView: Block | undefined;
 
   constructor(
     readonly path: string,
@@ -55,7 +60,7 @@ export class ByteWindow {
       this.#dropBefore(offset);
     }
     const whole = this.#held.find(({ start, bytes }) => start <= offset && start + bytes.length >= end);
-    ({ start: this.start, bytes: this.bytes } = whole ?? this.#join(offset, end));
+    ({ start: this.start, bytes: this.bytes } = this.#inView = whole ?? this.#join(offset, end));
     this.view = viewOf(this.bytes);
     return true;
   }
@@ -78,7 +83,11 @@ export class ByteWindow {
 
   /** Bytes for a sample, which outlive the window. */
   take(offset: number, byteLength: number): Uint8Array {
-    return this.keep(this.slice(offset, byteLength));
+    const bytes = this.slice(offset, byteLength);
+    if (!this.lent || !this.#inView?.addHolder) return this.keep(bytes);
+    this.#inView.addHolder();
+    this.lent.push(this.#inView);
+    return bytes;
   }
 
   async close(): Promise<void> {

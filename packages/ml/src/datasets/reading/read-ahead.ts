@@ -29,7 +29,7 @@ export function readAhead(files: FilePool, file: SizedFile, options: ReadAheadOp
       lease.release();
       throw error;
     });
-    return { start, bytes, release: lease.release };
+    return { start, bytes, release: lease.release, addHolder: lease.addHolder };
   };
   const refill = (depth: number): void => {
     while (pending.length < depth && requested < file.byteLength) {

@@ -83,10 +83,11 @@ function shardAccess<T>(
   const counts = shards.map((_, shard) => indexes?.[shard]!.length);
   return {
     count: shards.length,
-    open(shard, readerCount, signal) {
+    open(shard, readerCount, signal, loans) {
       const window = streamShard(files, shards[shard]!, { readerCount, signal });
       const reader = format.reader(window, 0, 'file');
-      return { next: () => reader.next(), close: () => window.close() };
+      const next = (): Promise<T | Damage | undefined> => reader.next();
+      return { next: loans ? () => loans.borrow(window, next) : next, close: () => window.close() };
     },
     async countItems(shard, signal) {
       return (counts[shard] ??= await countItems(files, shards[shard]!, format, { skipCorrupt, signal }));
