@@ -17,4 +17,4 @@ export { checkNotFreed } from './memory/registry.js';
 export { directTransport } from './files/direct-transport.js';
 export { importModule } from './import-module.js';
 export { backendAccess, type BackendAccess } from './queue/queue.js';
-export { collectGarbage, startFailure, startWorker, whenWorthCollecting } from './workers.js';
+export { collectGarbage, startFailure, startWorker, stopWorker, whenWorthCollecting } from './workers.js';

@@ -8,10 +8,24 @@ const OUR_THREAD = '--syclfs-thread';
 
 export const isOurThread = !isMainThread && process.argv.includes(OUR_THREAD);
 
-/** Starts a thread of ours. Its descriptors outlive it, since they belong to the queue. */
+const MAX_LOADING_MS = 2000;
+const loadings = new WeakMap<Worker, Promise<unknown>>();
+
+/** Starts a thread of ours, which sends a message once it has loaded. Its descriptors outlive it: they are the queue's. */
 export function startWorker(url: URL, workerData?: unknown): Worker {
   // Flags such as --input-type, meant for the main script, would stop a worker from starting.
-  return new Worker(url, { workerData, argv: [OUR_THREAD], execArgv: [], trackUnmanagedFds: false });
+  const worker = new Worker(url, { workerData, argv: [OUR_THREAD], execArgv: [], trackUnmanagedFds: false });
+  loadings.set(worker, new Promise((resolve) => worker.once('message', resolve).once('exit', resolve)));
+  return worker;
+}
+
+/** Ends a thread once it has loaded. Node leaks the descriptors of the modules that it was still reading. */
+export async function stopWorker(worker: Worker): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  await Promise.race([loadings.get(worker), new Promise((resolve) => (timer = setTimeout(resolve, MAX_LOADING_MS)))]);
+  clearTimeout(timer);
+  worker.ref();
+  await worker.terminate();
 }
 
 /** Why a thread could not start. Node gives the errno of a failed start only in its message. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { enqueueRead, enqueueWrite, launch, openFile, readFile } from '@syclfs/core';
 import { defineBackend, directTransport, portable } from '@syclfs/core/backend';
-import { openFilesUnder, run, scratchFolder, seededBytes, userProject } from '@syclfs/testing';
+import { openFilesUnder, run, runProgram, scratchFolder, seededBytes, userProject } from '@syclfs/testing';
 import { threads } from '@syclfs/threads';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -176,4 +176,23 @@ test('too many open files is an error, after which the queue works again', async
   });
   const result = await run('bash', ['-c', 'ulimit -n 96; exec "$0" main.js', process.execPath], { cwd });
   expect(result).toMatchObject({ stderr: '', stdout: 'EMFILE main.js\nEMFILE 0\ntrue\n', status: 0 });
+});
+
+test('closing a queue whose threads are still loading leaks no descriptor', async () => {
+  const { stdout, stderr } = await runProgram(`
+    import { readdirSync, readlinkSync } from 'node:fs';
+    import { setTimeout } from 'node:timers/promises';
+    import { createQueue, openFile } from '@syclfs/core';
+    import { hostCpu } from '@syclfs/host-cpu';
+    for (let i = 0; i < 20; i++) {
+      const queue = await createQueue(hostCpu());
+      const file = await openFile(queue, process.execPath);
+      await Promise.all([file.size(), file.size(), file.size(), file.size()]);
+      await setTimeout(40 + 6 * i);
+      await queue.close();
+    }
+    const targetOf = (name) => { try { return readlinkSync('/proc/self/fd/' + name); } catch { return ''; } };
+    console.log(JSON.stringify(readdirSync('/proc/self/fd').map(targetOf).filter((path) => path.endsWith('.js'))));`);
+  expect(stderr).toBe('');
+  expect(JSON.parse(stdout)).toEqual([]);
 });

@@ -4,6 +4,7 @@ import {
   cancellation,
   startFailure,
   startWorker,
+  stopWorker,
   toSyclfsError,
   unpackError,
   whenWorthCollecting,
@@ -77,7 +78,7 @@ export class WorkerPool {
   async close(): Promise<void> {
     const workers = [...this.#workers.keys()];
     this.#workers.clear();
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    await Promise.all(workers.map(stopWorker));
   }
 
   #dispatch(): void {

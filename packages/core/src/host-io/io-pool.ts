@@ -3,7 +3,7 @@ import type { Worker } from 'node:worker_threads';
 import { unpackError, type PackedError } from '../error-transfer.js';
 import { SyclfsError } from '../errors.js';
 import type { Storage, StorageRecipe } from '../storage.js';
-import { startFailure, startWorker, whenWorthCollecting } from '../workers.js';
+import { startFailure, startWorker, stopWorker, whenWorthCollecting } from '../workers.js';
 import { perform, type Input, type Operation, type Output } from './operations.js';
 
 export type IoRequest = 'collect' | { name: Operation; input: unknown };
@@ -50,7 +50,7 @@ export class IoPool {
   async close(): Promise<void> {
     const workers = [...this.#workers.keys()];
     this.#workers.clear();
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    await Promise.all(workers.map(stopWorker));
   }
 
   #dispatch(): void {

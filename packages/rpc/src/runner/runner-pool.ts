@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { SyclfsError } from '@syclfs/core';
-import { startFailure, startWorker } from '@syclfs/core/backend';
+import { startFailure, startWorker, stopWorker } from '@syclfs/core/backend';
 import { setError } from '../mailbox/notes.js';
 import { runnerAt, SERVING, STATE, type ScanState } from './scan-state.js';
 import type { ForwardedCall, LaunchMessage, RunnerMessage, RunnerSetup } from './server.js';
@@ -85,7 +85,7 @@ export class RunnerPool {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([...this.#workers.values()].map((worker) => (worker.ref(), worker.terminate())));
+    await Promise.all([...this.#workers.values()].map(stopWorker));
   }
 
   #channelOf(index: number): number {
