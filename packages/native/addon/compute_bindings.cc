@@ -5,6 +5,7 @@
 #include "convert.h"
 #include "crc32c.h"
 #include "posix.h"
+#include "stream_copy.h"
 #include "thread_pool.h"
 
 namespace syclfs {
@@ -102,9 +103,8 @@ Napi::Value Copy(const Napi::CallbackInfo& info) {
   Require(info.Env(), output.size() == input.size());
   const int64_t bytes = input.size();
   return Compute(info, bytes, [=](int64_t lanes) {
-    // One long run for each lane, since memcpy bypasses the CPU's cache only for a long one.
     InRuns(lanes, bytes, RoundUp(1 + bytes / lanes, kHugePageBytes),
-           [&](int64_t first, int64_t length) { std::memcpy(&output[first], &input[first], length); });
+           [&](int64_t first, int64_t length) { StreamCopy(&output[first], &input[first], length); });
   });
 }
 
