@@ -12,6 +12,15 @@ function plainAdd(a: Float32Array, b: Float32Array, c: Float32Array): void {
   for (let k = 0; k < c.length; k++) c[k] = a[k]! + b[k]!;
 }
 
+/** The same loop at its best: new code, to which the arrays are constants, as in a script's top level. */
+function tiedAdd(arrays: Record<'a' | 'b' | 'c', Float32Array>): () => void {
+  const source = `(arrays) => {
+    const { a, b, c } = arrays, length = c.length; // ${Math.random()}
+    return () => { for (let k = 0; k < length; k++) c[k] = a[k] + b[k]; };
+  }`;
+  return (runInThisContext(source) as typeof tiedAdd)(arrays);
+}
+
 /** Kernels of different code and argument shapes, which would slow down a dispatch loop that they all shared. */
 async function runOtherKernels(queue: Queue, count: number): Promise<void> {
   for (let n = 0; n < count; n++) {
@@ -52,8 +61,12 @@ export async function elementwiseAdd(bench: Bench, otherKernels: number): Promis
   return {
     amount: length,
     unit: 'items',
+    runs: 15,
     ours: { name: 'launch', run, ...ours },
-    peers: [{ name: 'a plain loop', run: () => plainAdd(plain.a, plain.b, plain.c), ...theirs, target: 1 }],
+    peers: [
+      { name: 'a plain loop', run: () => plainAdd(plain.a, plain.b, plain.c), ...theirs, target: 1 },
+      { name: 'a plain loop over constants', run: tiedAdd(plain), ...theirs, target: 1 },
+    ],
     tearDown: () => queue.close(),
   };
 }

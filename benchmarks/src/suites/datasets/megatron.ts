@@ -65,7 +65,7 @@ export async function megatronRows(bench: Bench, queue: Queue): Promise<void> {
     return {
       amount: order.length,
       unit: 'samples',
-      runs: target ? 3 : 1,
+      runs: target ? 5 : 1,
       ours: contender({
         name: 'createLoader',
         ...shared,
