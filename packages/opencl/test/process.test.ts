@@ -43,10 +43,8 @@ describe.for([
       // PoCL keeps SIGFPE, so that a kernel may divide by zero.
       const caught = () => BigInt('0x' + /SigCgt:\\s*(\\w+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]) & ~0x80n;
       const seen = [];
-      const opening = open();
       for (const name of ['SIGINT', 'SIGHUP', 'SIGUSR2']) process.on(name, () => seen.push(name));
       const before = caught();
-      await opening;
       ${SPIN}
       while (caught() !== before) await sleep(5);
       for (const name of ['SIGINT', 'SIGHUP', 'SIGUSR2']) {
